@@ -1,0 +1,143 @@
+"""Runs one method on one objective, and keeps the record."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .arrays import Array, norm
+from .constants import step_curvature
+from .driver import Driver
+from .methods.base import Iterate, Walk
+from .objectives.base import Objective
+from .oracle import Oracle
+from .runspec import RunSpec
+from .stationary import why_not_a_minimum
+from .status import Ending, Status
+from .stopping import Stopping
+from .text import count, point, short
+from .trace import Trace
+
+ESCAPE = 1e12  # a run this many times further out than its start has diverged
+
+
+class Repeats:
+    """Notices when a run has gone through the same states more than twice."""
+
+    def __init__(self, iterates: list[Iterate]) -> None:
+        self._iterates = iterates
+        self._last_seen: dict[int, int] = {}
+        self._period = self._streak = 0
+
+    def ending(self) -> Ending | None:
+        k, latest = len(self._iterates) - 1, self._iterates[-1]
+        key = hash(latest.x.tobytes())
+        period = k - self._last_seen.get(key, k)
+        self._last_seen[key] = k
+        if not period or not np.array_equal(latest.state, self._iterates[k - period].state):  # type: ignore[arg-type]
+            self._streak = 0
+            return None
+        self._streak = self._streak + 1 if period == self._period else 1
+        self._period = period
+        if self._streak < 2 * period:
+            return None
+        swing = max(norm(iterate.x - latest.x) for iterate in self._iterates[-period:])
+        if swing <= 1e-7 * norm(latest.x) or swing < 1e-150:
+            return Ending(Status.STALLED, "the steps no longer take x anywhere new")
+        return Ending(Status.CYCLE, f"the same {count(period, 'point')} repeat for ever")
+
+
+def _stopping_error(objective: Objective, stop: str) -> Callable[[Iterate, float], float]:
+    """What is held against the tolerance. Where there is no optimum to measure from, the gradient is."""
+    lowest = objective.lowest
+    if stop == "gap" and lowest is not None:
+        return lambda iterate, _: abs(iterate.f - lowest)
+    if stop == "distance" and objective.minima:
+        return lambda iterate, _: min(norm(minimum.offsets(iterate.x)) for minimum in objective.minima)
+    return lambda _, grad_norm: grad_norm
+
+
+class Referee:
+    """Records each iterate that is finite, and says when the run is over."""
+
+    def __init__(self, oracle: Oracle, run: RunSpec, stopping: Stopping, x0: Array) -> None:
+        self._oracle, self._objective, self._stopping = oracle, oracle.objective, stopping
+        self._may_leave = run.method.keeps_best
+        self._error = _stopping_error(oracle.objective, stopping.stop)
+        self._escape = ESCAPE * (1 + norm(x0))
+        self._iterates: list[Iterate] = []
+        self._grad_norms: list[float] = []
+        self._counts: list[tuple[int, int, int]] = []
+        self._repeats = Repeats(self._iterates)
+
+    def __call__(self, iterate: Iterate) -> Ending | None:
+        oracle, first = self._oracle, not self._iterates
+        finite = math.isfinite(iterate.f)
+        if not (finite or first or (self._may_leave and iterate.f > 0)):
+            return oracle.not_finite(iterate.x, "the next point").ending
+        grad_norm = self._grad_norm(iterate) if finite else math.inf
+        self._iterates.append(iterate)
+        self._grad_norms.append(grad_norm)
+        self._counts.append((oracle.f_count, oracle.grad_count, oracle.hess_count))
+        if not finite and not self._may_leave:
+            return oracle.not_finite(iterate.x, "the start").ending
+        if norm(iterate.x) > self._escape:
+            fate = "f falls without limit" if iterate.f < self._iterates[0].f else "the iterates fly apart"
+            return Ending(Status.DIVERGED, fate)
+        if finite and (self._error(iterate, grad_norm) <= self._stopping.tol or grad_norm == 0):
+            return self._arrival(iterate, grad_norm)
+        if finite and grad_norm == math.inf:
+            return Ending(Status.BREAKDOWN, f"f has no finite gradient at {point(iterate.x)}")
+        if oracle.f_count + oracle.grad_count + oracle.hess_count >= self._stopping.evals:
+            return Ending(Status.BUDGET, "the budget of evaluations ran out")
+        return self._repeats.ending()
+
+    def _grad_norm(self, iterate: Iterate) -> float:
+        # The referee's own look at the true gradient is not charged to the method.
+        g = self._objective.grad(iterate.x) if iterate.g is None or self._oracle.noise else iterate.g
+        if self._objective.feasible:
+            g = iterate.x - self._objective.feasible.project(iterate.x - g)
+        size = norm(g)
+        return math.inf if math.isnan(size) else size
+
+    def _arrival(self, iterate: Iterate, grad_norm: float) -> Ending:
+        met = self._error(iterate, grad_norm) <= self._stopping.tol
+        if self._stopping.stop != "gradient" and met and self._objective.minima:
+            return Ending(Status.CONVERGED)
+        if cause := why_not_a_minimum(self._objective, iterate.x):
+            return Ending(Status.NOT_A_MINIMUM, cause)
+        if not met:
+            return Ending(Status.STALLED, "the gradient is zero here, but the tolerance is not met")
+        return Ending(Status.CONVERGED)
+
+    def trace(self, ending: Ending) -> Trace:
+        oracle, f = self._oracle, np.array([iterate.f for iterate in self._iterates])
+        if ending.status == Status.BUDGET:
+            ending = self._out_of_budget(ending, f)
+        return Trace(
+            tuple(self._iterates),
+            np.array([iterate.x for iterate in self._iterates]),
+            f,
+            np.array(self._grad_norms),
+            np.array(self._counts, dtype=float),
+            (oracle.f_count, oracle.grad_count, oracle.hess_count),
+            ending,
+        )
+
+    def _out_of_budget(self, ending: Ending, f: Array) -> Ending:
+        if not math.isfinite(f[-1]):
+            return ending
+        if len(f) > 20 and (f[-19:] > f[-20:-1]).all() and f[-1] - f[0] > 100 * (abs(f[0]) + f[0] - f.min()):
+            return Ending(Status.DIVERGED, f"f rises at every step, and has reached {short(f[-1], 3)}")
+        if self._objective.has_minimiser is False and not self._objective.minima:
+            return Ending(Status.BUDGET, f"{ending.cause}, and f has no minimum to reach")
+        return Ending(Status.BUDGET, f"{ending.cause} at ‖∇f‖ = {short(self._grad_norms[-1], 2)}")
+
+
+def descend(objective: Objective, x0: Array, run: RunSpec, stopping: Stopping) -> Trace:
+    seed = int(run.settings.get("seed", 0))
+    oracle = Oracle(objective, lambda: step_curvature(objective, x0), run.noise, seed)
+    walk = Walk(oracle, x0, run.rule.build(run.settings) if run.rule else None)
+    referee = Referee(oracle, run, stopping, x0)
+    driver = Driver(run.method.iterates(walk, run.settings), referee, stopping.iters, stopping.seconds)
+    return referee.trace(driver.finish())

@@ -1,0 +1,139 @@
+"""Convex sets that a problem can be confined to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, norm
+from .errors import InputError
+from .params import Number, Param, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class FeasibleSet:
+    project: Callable[[Array], Array]
+    # In the plane: the boundary as (N, 2) points, with unbounded sides drawn out to the given reach.
+    outline: Callable[[float], Array] | None = None
+    bounded: bool = False
+    has_interior: bool = True
+
+    def violation(self, x: Array) -> Array | None:
+        """The outward normal of a half-space that holds the set but not x. None if x is feasible."""
+        outward = x - self.project(x)
+        return outward if norm(outward) > 1e-14 * (1 + norm(x)) else None
+
+
+def box(low: Array, high: Array) -> FeasibleSet:
+    def outline(_: float) -> Array:
+        return np.array([low, [high[0], low[1]], high, [low[0], high[1]], low])
+
+    return FeasibleSet(lambda x: np.clip(x, low, high), outline, True, bool((low < high).all()))
+
+
+def disc(centre: Array, radius: float) -> FeasibleSet:
+    def project(x: Array) -> Array:
+        distance = norm(x - centre)
+        return x if distance <= radius else centre + (x - centre) * (radius / distance)
+
+    def outline(_: float) -> Array:
+        angles = np.linspace(0, 2 * np.pi, 121)
+        return centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+    return FeasibleSet(project, outline, bounded=True)
+
+
+def _line_points(a: Array, b: float, reach: float) -> Array:
+    along = np.array([-a[1], a[0]]) * reach / norm(a)
+    return a * b / a.dot(a) + np.array([-along, along])
+
+
+def half_space(a: Array, b: float) -> FeasibleSet:
+    """a·x ≤ b."""
+
+    def outline(reach: float) -> Array:
+        ends = _line_points(a, b, reach)
+        return np.vstack([ends, ends[::-1] - a * 2 * reach / norm(a), ends[:1]])
+
+    return FeasibleSet(lambda x: x - a * (max(a.dot(x) - b, 0.0) / a.dot(a)), outline)
+
+
+def affine(A: Array, b: Array) -> FeasibleSet:
+    """Ax = b, for a system that has a solution."""
+    inverse = np.linalg.pinv(A)
+    return FeasibleSet(
+        lambda x: x - inverse.dot(A.dot(x) - b),
+        (lambda reach: _line_points(A[0], b[0], reach)) if A.shape == (1, 2) else None,
+        has_interior=False,
+    )
+
+
+def simplex(total: float = 1.0) -> FeasibleSet:
+    """Non-negative coordinates with the given sum."""
+
+    def project(x: Array) -> Array:
+        x = x - x.max()  # the projection ignores a common shift, and a huge one would swallow the total
+        shifts = (np.cumsum(np.sort(x)[::-1]) - total) / np.arange(1, len(x) + 1)
+        return np.maximum(x - shifts.max(), 0.0)
+
+    return FeasibleSet(project, lambda _: total * np.eye(2), bounded=True, has_interior=False)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A set in the plane that a link can name."""
+
+    id: str
+    title: str
+    build: Callable[[Settings], FeasibleSet]
+    params: tuple[Param, ...]
+
+
+def _coordinate(name: str, label: str, default: float) -> Number:
+    return Number(name, label, default, (-1e6, 1e6), (-5, 5))
+
+
+def _vector(settings: Settings, *names: str) -> Array:
+    return np.array([settings.number(name) for name in names])
+
+
+def _box(settings: Settings) -> FeasibleSet:
+    low, high = _vector(settings, "left", "bottom"), _vector(settings, "right", "top")
+    if (low > high).any():
+        raise InputError("The box is empty: left must not exceed right, nor bottom exceed top.")
+    return box(low, high)
+
+
+def _normal(settings: Settings) -> Array:
+    if norm(a := _vector(settings, "a1", "a2")) < 1e-9:
+        raise InputError("The constraint has no direction: a1 and a2 cannot both be 0.")
+    return a
+
+
+_LINE = (_coordinate("a1", "a₁", 1.0), _coordinate("a2", "a₂", 1.0), _coordinate("b", "b", -1.0))
+_SIDES = (("left", -2.0), ("right", -0.5), ("bottom", 0.25), ("top", 2.0))
+
+SHAPES = {
+    shape.id: shape
+    for shape in (
+        Shape("box", "Box", _box, tuple(_coordinate(name, name, default) for name, default in _SIDES)),
+        Shape(
+            "disc",
+            "Disc",
+            lambda s: disc(_vector(s, "x", "y"), s.number("radius")),
+            (
+                _coordinate("x", "centre x", -1.0),
+                _coordinate("y", "centre y", 1.0),
+                Number("radius", "radius", 1.0, (1e-6, 1e6), (0.1, 10), log=True),
+            ),
+        ),
+        Shape("half-plane", "Half-plane a·x ≤ b", lambda s: half_space(_normal(s), s.number("b")), _LINE),
+        Shape("line", "Line a·x = b", lambda s: affine(_normal(s)[None], _vector(s, "b")), _LINE),
+        Shape(
+            "simplex",
+            "Simplex x + y = total",
+            lambda s: simplex(s.number("total")),
+            (Number("total", "total", 1.0, (1e-6, 1e6), (0.1, 10), log=True),),
+        ),
+    )
+}

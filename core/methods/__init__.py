@@ -1,0 +1,36 @@
+"""The registry of methods."""
+
+from . import (
+    adaptive,
+    conjugate,
+    ellipsoid,
+    gradient,
+    momentum,
+    nelder_mead,
+    newton,
+    quasi_newton,
+    trust_region,
+)
+from .base import Method
+
+METHODS: dict[str, Method] = {
+    method.id: method
+    for method in (
+        gradient.GRADIENT,
+        gradient.PRECONDITIONED,
+        gradient.PROJECTED,
+        newton.NEWTON,
+        newton.MODIFIED_NEWTON,
+        conjugate.CG,
+        quasi_newton.BFGS,
+        quasi_newton.LBFGS,
+        trust_region.TRUST_REGION,
+        momentum.HEAVY_BALL,
+        momentum.NESTEROV,
+        adaptive.ADAM,
+        adaptive.RMSPROP,
+        adaptive.ADAGRAD,
+        ellipsoid.ELLIPSOID,
+        nelder_mead.NELDER_MEAD,
+    )
+}

@@ -1,0 +1,53 @@
+"""Nonlinear conjugate gradients."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from ..arrays import Array
+from ..params import Choice, Settings
+from .base import Iterate, Method, Walk
+
+# β from the new gradient, the old gradient and the old direction.
+_BETAS: dict[str, Callable[[Array, Array, Array], float]] = {
+    "fletcher-reeves": lambda g, old, d: g.dot(g) / old.dot(old),
+    "polak-ribiere": lambda g, old, d: max(0.0, g.dot(g - old) / old.dot(old)),
+    "hestenes-stiefel": lambda g, old, d: g.dot(g - old) / d.dot(g - old),
+}
+
+
+def conjugate_gradients(walk: Walk, settings: Settings) -> Iterator[Iterate]:
+    beta_of = _BETAS[str(settings["beta"])]
+    yield walk.start()
+    d = -walk.g
+    events: tuple[str, ...] = ()
+    while True:
+        old = walk.g
+        yield walk.step(d, events)
+        g = walk.g
+        beta = beta_of(g, old, d)
+        d = beta * d - g
+        events = ("restart: β was 0",) if beta == 0 else ()
+        if not (math.isfinite(beta) and g.dot(d) < -1e-10 * g.dot(g)):
+            d, events = -g, ("restart: the direction was not downhill",)
+
+
+CG = Method(
+    "cg",
+    "Conjugate gradients",
+    r"d=-g+\beta\,d_{\text{prev}},\ x^+=x+t\,d",
+    conjugate_gradients,
+    "wolfe",
+    (
+        Choice(
+            "beta",
+            "β",
+            "fletcher-reeves",
+            {
+                "fletcher-reeves": "Fletcher–Reeves",
+                "polak-ribiere": "Polak–Ribière",
+                "hestenes-stiefel": "Hestenes–Stiefel",
+            },
+        ),
+    ),
+    rule_defaults={"wolfe.c2": 0.1},
+)

@@ -1,0 +1,66 @@
+"""The ellipsoid method: cut through the centre, and wrap the half that is kept."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array, norm
+from ..oracle import Oracle
+from ..params import Number, Settings
+from ..status import Halt, Status
+from .base import Iterate, Method, Shows, Walk
+
+FEASIBILITY_CUT = "outside: cut by the violated constraint"
+
+
+def _look(oracle: Oracle, x: Array) -> tuple[float, Array | None, Array | None]:
+    """f and its gradient at the centre, and the normal of the cut. An infeasible centre counts as +∞."""
+    objective = oracle.objective
+    violated = objective.feasible.violation(x) if objective.feasible else None
+    if violated is not None:
+        return math.inf, None, violated
+    f = oracle.f(x)
+    if math.isfinite(f):
+        g = oracle.grad(x)
+        return f, g, g
+    return f, None, objective.cut(x) if objective.cut else None
+
+
+def ellipsoid(walk: Walk, settings: Settings) -> Iterator[Iterate]:
+    x, n, feasible = walk.x, len(walk.x), walk.oracle.objective.feasible
+    radius = 2 * (1 + norm(x)) if settings["radius"] == "auto" else settings.number("radius")
+    # Updating L, with P = LLᵀ, keeps twice the digits that updating P would once the ellipsoid is thin.
+    L = radius * np.eye(n)
+    t, d = math.nan, None
+    while True:
+        f, g, normal = _look(walk.oracle, x)
+        yield Iterate(x, f, g, t, d, events=(FEASIBILITY_CUT,) if g is None else (), state=L)
+        if n < 2 or (feasible and not feasible.has_interior):
+            raise Halt(Status.BREAKDOWN, "the ellipsoid method needs a feasible set with an area to cut")
+        if normal is None:
+            raise Halt(
+                Status.LEFT_DOMAIN, "f has no finite value at the centre, and no constraint gives a cut"
+            )
+        u = L.T.dot(normal)
+        if not norm(u) > 1e-14 * norm(L.ravel()) * norm(normal):
+            raise Halt(Status.STALLED, "the ellipsoid is too thin across the cut for rounding to follow")
+        u = u / norm(u)
+        t, d = 1 / (n + 1), -L.dot(u)
+        if (x + t * d == x).all():
+            raise Halt(Status.STALLED, "the ellipsoid is too small to move its centre")
+        x = x + t * d
+        L = n / math.sqrt(n * n - 1) * (L + (1 - math.sqrt((n - 1) / (n + 1))) * d[:, None] * u)
+
+
+ELLIPSOID = Method(
+    "ellipsoid",
+    "Ellipsoid",
+    r"x^+=x-\tfrac1{n+1}\,Pg\big/\sqrt{g^\top Pg}",
+    ellipsoid,
+    None,
+    (Number("radius", "radius", "auto", (1e-9, 1e9), (0.1, 100), log=True, words={"auto": "2(1 + ‖x₀‖)"}),),
+    shows=Shows.ELLIPSOID,
+    constrained=True,
+    keeps_best=True,
+)
