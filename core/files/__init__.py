@@ -1,0 +1,1 @@
+"""Readers for people's own files."""
