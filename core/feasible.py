@@ -1,7 +1,9 @@
 """Convex sets that a problem can be confined to."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,12 +13,32 @@ from .params import Number, Param, Settings
 
 
 @dataclass(frozen=True, eq=False)
+class Edge:
+    """A smooth piece of a plane set's boundary. Both functions take N values of t and return (2, N)."""
+
+    at: Callable[[Array], Array]
+    tangent: Callable[[Array], Array]
+    span: tuple[float, float]  # of t; infinite for a whole line
+
+
+def _straight(origin: Array, along: Array, span: tuple[float, float] = (0.0, 1.0)) -> Edge:
+    return Edge(
+        lambda t: origin[:, None] + np.outer(along, t), lambda t: np.outer(along, np.ones_like(t)), span
+    )
+
+
+def _whole_line(a: Array, b: float) -> Edge:
+    return _straight(a * b / a.dot(a), np.array([-a[1], a[0]]) / norm(a), (-math.inf, math.inf))
+
+
+@dataclass(frozen=True, eq=False)
 class FeasibleSet:
     project: Callable[[Array], Array]
     # In the plane: the boundary as (N, 2) points, with unbounded sides drawn out to the given reach.
     outline: Callable[[float], Array] | None = None
     bounded: bool = False
     has_interior: bool = True
+    edges: tuple[Edge, ...] = ()  # in the plane
 
     def violation(self, x: Array) -> Array | None:
         """The outward normal of a half-space that holds the set but not x. None if x is feasible."""
@@ -25,10 +47,11 @@ class FeasibleSet:
 
 
 def box(low: Array, high: Array) -> FeasibleSet:
-    def outline(_: float) -> Array:
-        return np.array([low, [high[0], low[1]], high, [low[0], high[1]], low])
-
-    return FeasibleSet(lambda x: np.clip(x, low, high), outline, True, bool((low < high).all()))
+    corners = np.array([low, [high[0], low[1]], high, [low[0], high[1]], low])
+    edges = tuple(_straight(start, end - start) for start, end in pairwise(corners))
+    return FeasibleSet(
+        lambda x: np.clip(x, low, high), lambda _: corners, True, bool((low < high).all()), edges
+    )
 
 
 def disc(centre: Array, radius: float) -> FeasibleSet:
@@ -36,36 +59,37 @@ def disc(centre: Array, radius: float) -> FeasibleSet:
         distance = norm(x - centre)
         return x if distance <= radius else centre + (x - centre) * (radius / distance)
 
-    def outline(_: float) -> Array:
-        angles = np.linspace(0, 2 * np.pi, 121)
-        return centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
-
-    return FeasibleSet(project, outline, bounded=True)
-
-
-def _line_points(a: Array, b: float, reach: float) -> Array:
-    along = np.array([-a[1], a[0]]) * reach / norm(a)
-    return a * b / a.dot(a) + np.array([-along, along])
+    # A little more than one turn, so that no point of the circle is only an end.
+    circle = Edge(
+        lambda t: centre[:, None] + radius * np.array([np.cos(t), np.sin(t)]),
+        lambda t: radius * np.array([-np.sin(t), np.cos(t)]),
+        (-0.1, 2 * np.pi + 0.1),
+    )
+    return FeasibleSet(project, lambda _: circle.at(np.linspace(0, 2 * np.pi, 121)).T, True, edges=(circle,))
 
 
 def half_space(a: Array, b: float) -> FeasibleSet:
-    """a·x ≤ b."""
+    """a·x ≤ b, in the plane."""
+    line = _whole_line(a, b)
 
     def outline(reach: float) -> Array:
-        ends = _line_points(a, b, reach)
+        ends = line.at(np.array([-reach, reach])).T
         return np.vstack([ends, ends[::-1] - a * 2 * reach / norm(a), ends[:1]])
 
-    return FeasibleSet(lambda x: x - a * (max(a.dot(x) - b, 0.0) / a.dot(a)), outline)
+    return FeasibleSet(lambda x: x - a * (max(a.dot(x) - b, 0.0) / a.dot(a)), outline, edges=(line,))
 
 
 def affine(A: Array, b: Array) -> FeasibleSet:
     """Ax = b, for a system that has a solution."""
     inverse = np.linalg.pinv(A)
-    return FeasibleSet(
-        lambda x: x - inverse.dot(A.dot(x) - b),
-        (lambda reach: _line_points(A[0], b[0], reach)) if A.shape == (1, 2) else None,
-        has_interior=False,
-    )
+
+    def project(x: Array) -> Array:
+        return x - inverse.dot(A.dot(x) - b)
+
+    if A.shape != (1, 2):
+        return FeasibleSet(project, has_interior=False)
+    line = _whole_line(A[0], b[0])
+    return FeasibleSet(project, lambda reach: line.at(np.array([-reach, reach])).T, False, False, (line,))
 
 
 def simplex(total: float = 1.0) -> FeasibleSet:
@@ -76,7 +100,8 @@ def simplex(total: float = 1.0) -> FeasibleSet:
         shifts = (np.cumsum(np.sort(x)[::-1]) - total) / np.arange(1, len(x) + 1)
         return np.maximum(x - shifts.max(), 0.0)
 
-    return FeasibleSet(project, lambda _: total * np.eye(2), bounded=True, has_interior=False)
+    ends = total * np.eye(2)
+    return FeasibleSet(project, lambda _: ends, True, False, (_straight(ends[0], ends[1] - ends[0]),))
 
 
 @dataclass(frozen=True)
