@@ -1,13 +1,16 @@
 """A finished run on its problem, with the errors measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from .arrays import EPSILON, Array, norm
+from .constants.rounding import SAFETY, Floors, floors
 from .objectives.base import Minimum, Objective
+from .objectives.polish import polish
 from .runspec import RunSpec
+from .status import Status
 from .stopping import Stopping
 from .trace import Trace
 
@@ -26,19 +29,41 @@ class Outcome:
 
     @cached_property
     def target(self) -> Minimum | None:
-        """The minimum that errors are measured from: the local one the run came to, else the nearest best."""
-        minima, end = self.objective.minima, self.answer
-        if not minima:
-            return None
+        """What errors are measured from: the minimum in whose bowl the run ends, else the nearest best."""
+        minima, end, view = self.objective.minima, self.answer, self.objective.view
+        reach = 0.01 * (view.right - view.left)
         with np.errstate(all="ignore"):
             by_distance = sorted(minima, key=lambda minimum: norm(minimum.offsets(end)))
-            view = self.objective.view
-            if norm(by_distance[0].offsets(end)) <= 0.01 * (view.right - view.left):
+            if minima and norm(by_distance[0].offsets(end)) <= reach:
                 return by_distance[0]
-        return next(minimum for minimum in by_distance if not self._above_best(minimum))
+            if found := self._unlisted_minimum(reach):
+                return found
+            if len(minima) > 1 and (below := next(filter(self._lies_downhill, by_distance[:4]), None)):
+                return below
+        return next((minimum for minimum in by_distance if not self._above_best(minimum)), None)
+
+    def _lies_downhill(self, minimum: Minimum) -> bool:
+        """Whether f falls all along the straight line from the run's end to this minimum."""
+        line = self.answer[:, None] - minimum.offsets(self.answer)[:, None] * np.linspace(0, 1, 24)
+        return bool((np.diff(self.objective.f(line)) < 0).all())
+
+    def _unlisted_minimum(self, reach: float) -> Minimum | None:
+        """A regular minimum that the run converged to and the objective does not list, polished."""
+        objective, everywhere = self.objective, self.objective.everywhere
+        convex = everywhere is not None and everywhere.m >= 0
+        if self.trace.status != Status.CONVERGED or convex or objective.feasible:
+            return None
+        try:
+            found = polish(objective.f, objective.grad, objective.hess, self.answer)
+            H = objective.hess(found.x)
+            bends, left = np.linalg.eigvalsh(H), norm(np.linalg.solve(H, objective.grad(found.x)))
+        except np.linalg.LinAlgError:
+            return None
+        regular = bends[0] > 1e-9 * bends[-1] > 0 and left <= 1e-12 * (1 + norm(found.x))
+        return found if regular and np.isfinite(found.f) and norm(found.x - self.answer) <= reach else None
 
     def _above_best(self, minimum: Minimum) -> bool:
-        best = self.objective.minima[0].f
+        best = self.objective.minima[0].f if self.objective.minima else minimum.f
         return minimum.f > best + 1e-12 * (1 + abs(best))
 
     @property
@@ -61,15 +86,24 @@ class Outcome:
             return np.linalg.norm(self.target.offsets(self.trace.x), axis=1)
 
     @cached_property
+    def _floors(self) -> Floors:
+        if self.target is None:
+            return Floors(SAFETY * EPSILON * abs(self.target_value or 0.0), 0.0, 0.0)
+        if self.target.flat is None:
+            return floors(self.objective, self.target)
+        # Along a line of minimisers, rounding is that of the place where the run meets the line.
+        met = self.trace.x[self.trace.best]
+        return floors(self.objective, replace(self.target, x=met - self.target.offsets(met)))
+
+    @property
     def gap_floor(self) -> float:
         """Under this, f − f* is rounding: of the subtraction, of f's own terms, and of x."""
-        if self.target is None:
-            return 8 * EPSILON * abs(self.target_value or 0.0)
-        x = abs(self.target.x)
-        with np.errstate(all="ignore"):
-            terms = float(x @ np.nan_to_num(abs(self.objective.hess(self.target.x)), posinf=0.0) @ x)
-        return 8 * EPSILON * (abs(self.target.f) + terms)
+        return self._floors.gap
 
-    @cached_property
+    @property
     def distance_floor(self) -> float:
-        return 8 * EPSILON * norm(self.target.x) if self.target else 0.0
+        return self._floors.distance
+
+    @property
+    def gradient_floor(self) -> float:
+        return self._floors.gradient

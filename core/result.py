@@ -52,7 +52,7 @@ def solve_run(
     outcome = _outcomes.get(
         key, lambda: Outcome(objective, run, stopping, descend(objective, x0, run, stopping))
     )
-    ground = survey(objective, outcome.trace.x[0], prove)
+    ground = survey(objective, outcome.trace.x[0], prove, outcome.target)
     return _results.get((outcome, ground), lambda: RunResult(outcome, ground, assess_run(outcome, ground)))
 
 

@@ -19,6 +19,13 @@ class Region:
     lowest: float | None = None  # f is at least this on the piece
     minimum: Minimum | None = None  # its own minimiser, where m > 0 makes that unique
 
+    def contains(self, points: Array, values: Array) -> Array:
+        """Which rows of `points` lie in the piece, given f at each."""
+        low = values <= self.level
+        if low.any():
+            low[low] = self.holds(points[low])
+        return low  # type: ignore[return-value]
+
 
 @dataclass(frozen=True, eq=False)
 class Ground:
@@ -29,6 +36,7 @@ class Ground:
     why_no_start: str = ""  # a clause, such as "the sublevel set is unbounded"
     basins: tuple[Region, ...] = ()  # pieces around minima on which m > 0, for bounds that apply late
     settled: bool = True  # False while a proof is still to be tried
+    estimate: Region | None = None  # `start` sampled, where that finds an m > 0 which the proof could not
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,145 @@
+"""What the theorem panel and the verdict line say of a run, as plain records and sentences."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import norm
+from ..constants.ground import Ground
+from ..objectives.base import Basis, Curvature, Objective
+from ..outcome import Outcome
+from ..text import count, point, short
+from .order import Order, observed_order
+from .records import Assessment, Bound
+from .worst import worst_start
+
+__all__ = [
+    "Certificate",
+    "Order",
+    "best_promise",
+    "certificates",
+    "existence",
+    "observed_order",
+    "promise_sentence",
+    "worst_start",
+]
+
+
+def best_promise(assessment: Assessment) -> Bound | None:
+    """The bound that promises the fewest steps, a guarantee before any estimate."""
+
+    def rank(bound: Bound) -> tuple[bool, bool, float]:
+        steps = bound.promise.steps
+        return steps is None, bound.basis == Basis.SAMPLED, steps or 0
+
+    return min(assessment.bounds, key=rank, default=None)
+
+
+def promise_sentence(outcome: Outcome, assessment: Assessment) -> str:
+    """Follows the run's own message on the verdict line."""
+    if (bound := best_promise(assessment)) is None:
+        if not assessment.withheld:
+            return f"No theorem here covers this method{' with this step rule' if outcome.run.rule else ''}."
+        # The theorem that came closest, and among those the one that asks least, has the most telling reason.
+        nearest = max(reversed(assessment.withheld), key=lambda entry: len(entry.hypotheses))
+        return f"No theorem applies: {nearest.reason}."
+    steps, estimate = bound.promise.steps, bound.basis == Basis.SAMPLED
+    if steps is None:
+        opening = "A theorem seems to apply" if estimate else "A theorem applies"
+        return f"{opening}, but promises no useful count of steps for this tolerance."
+    number = f"{steps:,}" if steps < 1e7 else short(float(steps) * 1.05, 2)  # never rounded down
+    if estimate:
+        return f"With sampled constants, the theorem suggests at most {number} (an estimate)."
+    return f"The theorem{', which applies late,' if bound.promise.note else ''} promised at most {number}."
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """What can be said of the run's answer from its gap or its gradient, whatever the method."""
+
+    latex: str
+    bound: float | None
+    actual: float | None
+    basis: Basis | None
+    reason: str = ""  # why there is no bound
+
+
+_CERTIFICATES = (
+    r"\|x-x^*\|\le\sqrt{2\,(f(x)-f^*)/m}",
+    r"\|x-x^*\|\le\|\nabla f(x)\|/m",
+    r"f(x)-f^*\le\|\nabla f(x)\|^2/(2m)",
+)
+
+
+def _bowl_around_answer(outcome: Outcome, ground: Ground, value: float) -> Curvature | None:
+    """The best m > 0 on a convex set that holds both the answer and x*."""
+    target = outcome.target
+    assert target is not None
+    points, values = np.array([outcome.answer, target.x]), np.array([value, min(target.f, value)])
+    regions = (region for region in (ground.start, *ground.basins, ground.estimate) if region)
+    known = [region.curvature for region in regions if region.contains(points, values).all()]
+    bowls = [curvature for curvature in (ground.everywhere, *known) if curvature and curvature.m > 0]
+    return min(bowls, key=lambda bowl: (bowl.basis == Basis.SAMPLED, -bowl.m), default=None)
+
+
+def certificates(outcome: Outcome, ground: Ground) -> tuple[Certificate, ...]:
+    """The distance from the gap, the distance from the gradient, and the gap from the gradient."""
+    k = outcome.trace.best if outcome.run.method.keeps_best else -1
+    value = float(outcome.trace.f[k])
+    if outcome.gap is None or outcome.distance is None or not math.isfinite(value):
+        reason = "no minimiser is known" if math.isfinite(value) else "f is not finite where the run ends"
+        return tuple(Certificate(latex, None, None, None, reason) for latex in _CERTIFICATES)
+    gap, distance = float(outcome.gap[k]), float(outcome.distance[k])
+    actual = (distance, distance, max(gap, 0.0))
+    if (bowl := _bowl_around_answer(outcome, ground, value)) is None:
+        reason = "no m > 0 is known on a convex set that holds both x* and the run's last point"
+        return tuple(Certificate(_CERTIFICATES[i], None, actual[i], None, reason) for i in range(3))
+    with np.errstate(all="ignore"):
+        slope = norm(outcome.objective.grad(outcome.answer)) + outcome.gradient_floor
+    # The floors keep each certificate true of the computed numbers once those are mostly rounding.
+    bounds = (
+        math.sqrt(2 * (max(gap, 0.0) + outcome.gap_floor) / bowl.m) + outcome.distance_floor,
+        slope / bowl.m + outcome.distance_floor,
+        slope * slope / (2 * bowl.m) + outcome.gap_floor,
+    )
+    rows = zip(_CERTIFICATES, bounds, actual, strict=True)
+    return tuple(Certificate(latex, bound, seen, bowl.basis) for latex, bound, seen in rows)
+
+
+def _proved_locally(ground: Ground) -> str:
+    start = ground.start if ground.start and ground.start.curvature.basis != Basis.SAMPLED else None
+    if start and start.curvature.m > 0:
+        return "The piece of S around the start is a compact bowl, so it holds exactly one local minimiser."
+    if any(basin.curvature.basis != Basis.SAMPLED for basin in ground.basins):
+        return "The bowl that the run heads for is proved to hold exactly one local minimiser."
+    return "The piece of S around the start is compact, so it holds a local minimiser." if start else ""
+
+
+def existence(objective: Objective, ground: Ground) -> str:
+    """Whether a minimiser exists and is unique, as far as is proved."""
+    everywhere, minima = ground.everywhere, objective.minima
+    if objective.has_minimiser is False:
+        return objective.remark or "There is no minimiser."
+    start = ground.start if ground.start and ground.start.curvature.basis != Basis.SAMPLED else None
+    convex = everywhere is not None and everywhere.m >= 0
+    if everywhere and everywhere.m > 0 and (objective.inside is None or objective.has_minimiser):
+        return f"A minimiser exists and is unique, because f is strongly convex (m = {short(everywhere.m)})."
+    if convex and start and start.curvature.m > 0:
+        return "A minimiser exists and is unique: f is convex, and strongly convex on S, which is compact."
+    if minima and minima[0].flat is not None:
+        return f"Minimisers exist. {objective.remark}".strip()
+    if convex and any(basin.curvature.basis != Basis.SAMPLED for basin in ground.basins):
+        return "A minimiser exists and is unique: f is convex, and strongly convex around it."
+    if convex and (start or objective.has_minimiser):
+        return (
+            "A minimiser exists, and every local one is global because f is convex. Uniqueness is not proved."
+        )
+    if objective.has_minimiser:
+        known = f"A global minimiser exists. {objective.remark or 'Uniqueness is not proved.'}"
+    elif minima:
+        found = f"{count(len(minima), 'local minimiser')}, the lowest at {point(minima[0].x)}"
+        known = f"A numerical search found {found}; that none is lower is not proved."
+    else:
+        known = "No minimiser was found, and none is ruled out."
+    return f"{known} {'' if objective.feasible else _proved_locally(ground)}".strip()

@@ -1,0 +1,172 @@
+"""One run as the theorems see it, with the sets on which they might stand."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import EPSILON, Array, norm
+from ..constants.ground import Ground, Region
+from ..objectives.base import Basis, Curvature
+from ..outcome import Outcome
+from ..text import short
+from .records import Hypothesis, Promise, Theorem
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """A set with its constants, and the iterate from which the run stays in it."""
+
+    curvature: Curvature
+    where: str  # "on S"
+    region: Region | None = None  # None: the whole domain
+    first: int = 0
+    left_at: int | None = None  # the step that takes the run out of the set, if it does not come back
+
+
+class Case:
+    def __init__(self, outcome: Outcome, ground: Ground) -> None:
+        self.outcome, self.ground = outcome, ground
+        self.objective, self.run, self.trace = outcome.objective, outcome.run, outcome.trace
+        self.stands: dict[str, Footing] = {}  # by theorem, the footing on which its hypotheses held
+
+    def uses(self, methods: tuple[str, ...], rules: tuple[str, ...] | None = None) -> bool:
+        method = self.run.method.id
+        if method == "projected" and self.objective.feasible is None:
+            method = "gradient"
+        return method in methods and (rules is None or self.run.rule_id in rules)
+
+    @property
+    def t(self) -> float:
+        """The step of a rule that keeps it constant, as the run took it."""
+        return float(self.trace.iterates[1].t)
+
+    @property
+    def gap(self) -> Array:
+        assert self.outcome.gap is not None
+        return self.outcome.gap
+
+    @property
+    def distance(self) -> Array:
+        assert self.outcome.distance is not None
+        return self.outcome.distance
+
+    @cached_property
+    def energy(self) -> Array:
+        """‖x − x*‖_A on a quadratic. It is √(2Δ), without the cancellation in f − f*."""
+        assert self.outcome.target is not None and self.objective.matrix is not None
+        errors = self.outcome.target.offsets(self.trace.x)
+        return np.sqrt(abs((errors @ self.objective.matrix * errors).sum(axis=1)))
+
+    def blur(self, curvature: Curvature) -> float:
+        """The relative rounding of a product or a solve with the Hessian. A diagonal one mixes nothing."""
+        A = self.objective.matrix
+        if A is not None and np.count_nonzero(A) == np.count_nonzero(A.diagonal()):
+            return 8 * EPSILON
+        return 8 * EPSILON * curvature.M / curvature.m
+
+    def holds_target(self, footing: Footing) -> bool:
+        target, region = self.outcome.target, footing.region
+        if target is None or region is None:
+            return target is not None
+        return bool(region.contains(target.x[None], np.array([min(target.f, self.trace.f.min())]))[0])
+
+    @cached_property
+    def whole(self) -> Footing | None:
+        everywhere = self.ground.everywhere
+        if everywhere is None:
+            return None
+        # A bound on the curvature does not keep a step inside a domain that has an edge.
+        return Footing(replace(everywhere, M=math.inf) if self.objective.inside else everywhere, "everywhere")
+
+    def _on(self, region: Region, where: str, from_start: bool) -> Footing:
+        inside = region.contains(self.trace.x, self.trace.f)
+        inside[0] |= from_start
+        outside = np.flatnonzero(~inside)  # type: ignore[operator]
+        first = int(outside[-1]) + 1 if len(outside) else 0
+        if first < self.trace.steps:
+            return Footing(region.curvature, where, region, first)
+        return Footing(region.curvature, where, region, left_at=int(outside[0]))
+
+    @cached_property
+    def pieces(self) -> list[Footing]:
+        """Footings on pieces of sublevel sets: proofs before estimates, and S before a bowl within it."""
+        ground = self.ground
+        starts = [self._on(region, "on S", True) for region in (ground.start, ground.estimate) if region]
+        bowls = [
+            self._on(basin, f"in the bowl where f ≤ {short(basin.level)}", False) for basin in ground.basins
+        ]
+        pieces = starts + [bowl for bowl in bowls if bowl.left_at is None]
+        return sorted(pieces, key=lambda footing: footing.curvature.basis == Basis.SAMPLED)
+
+    @cached_property
+    def obstacle(self) -> Hypothesis | None:
+        """What rules out every theorem at once."""
+        if self.run.noise:
+            detail = f"the gradients carry noise of size σ = {short(self.run.noise)}"
+            return Hypothesis("the gradients are exact", False, detail)
+        if self.objective.feasible and not self.run.method.constrained:
+            return Hypothesis("the method keeps to the feasible set", False, "it ignores the feasible set")
+        if self.trace.steps == 0:
+            return Hypothesis("the run takes a step", False, "the run took no step")
+        if self.outcome.target and not norm(self.trace.x[0] - self.outcome.target.x) < 1e150:
+            return Hypothesis("the start is in range", False, "the start is so far out that squares overflow")
+        return None
+
+
+Argument = Callable[[Case, Footing], Iterable[Hypothesis]]
+
+
+def _until_failure(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
+    checked = []
+    for hypothesis in hypotheses:
+        checked.append(hypothesis)
+        if not hypothesis.holds:
+            break
+    return checked
+
+
+def _footings(case: Case, whole_only: bool) -> Iterable[Footing]:
+    if case.whole:
+        yield case.whole
+    if not whole_only and case.objective.matrix is None:
+        yield from case.pieces
+
+
+def _no_footing(case: Case, whole_only: bool) -> Hypothesis:
+    if whole_only:
+        detail = "it needs constants that hold on the whole plane, and none are known for this f"
+        return Hypothesis("the constants hold everywhere", False, detail)
+    return Hypothesis("S is compact, and f is smooth on it", False, case.ground.why_no_start)
+
+
+def theorem(
+    id: str,
+    argue: Argument,
+    promise: Callable[[Case, Footing], Promise],
+    whole_only: bool = False,
+    **record: Any,
+) -> Theorem[Case]:
+    """A theorem that stands on the first footing where its argument holds, else shows the nearest miss."""
+
+    def check(case: Case) -> list[Hypothesis]:
+        if case.obstacle:
+            return [case.obstacle]
+        nearest: list[Hypothesis] = []
+        for footing in _footings(case, whole_only):
+            checked = _until_failure(argue(case, footing))
+            sampled = footing.curvature.basis == Basis.SAMPLED
+            if checked[-1].holds and sampled and len(promise(case, footing).crossings):
+                detail = "the run itself shows that the sampled constants are too hopeful"
+                checked.append(Hypothesis("the samples are a fair guide", False, detail, Basis.SAMPLED))
+            if checked[-1].holds:
+                case.stands[id] = footing
+                return checked
+            if len(checked) >= len(nearest):
+                nearest = checked
+        return nearest or [_no_footing(case, whole_only)]
+
+    return Theorem(id, check=check, promise=lambda case: promise(case, case.stands[id]), **record)

@@ -1,0 +1,140 @@
+"""Rates for the gradient method whose steps are set in advance."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..arrays import EPSILON
+from ..steps.schedules import SILVER_RATIO
+from .case import Argument, Case, Footing, theorem
+from .hypotheses import (
+    FIXED_STEPS,
+    arrival,
+    convex_and_smooth,
+    step_at_most_inverse,
+    step_under_twice_inverse,
+)
+from .promises import constants_of, linear, sublinear
+from .records import Hypothesis, Measure, Promise
+
+
+def with_step(strongly: bool, *tests: Callable[[Case, Footing], Hypothesis]) -> Argument:
+    """The argument for a convex, smooth f and settings that pass these tests."""
+
+    def argue(case: Case, footing: Footing) -> Iterator[Hypothesis]:
+        yield from convex_and_smooth(case, footing, strongly)
+        for test in tests:
+            yield test(case, footing)
+        yield from arrival(case, footing)
+
+    return argue
+
+
+def constants_of_step(case: Case, footing: Footing) -> dict[str, float]:
+    """For theorems about t = 1/M. Any larger number is an M too, so a shorter step has 1/t as its own."""
+    m, M = footing.curvature.m, footing.curvature.M
+    M = M if case.t * M >= 1 - 4 * EPSILON else 1 / case.t
+    return {"m": m, "M": M, **({"kappa": M / m} if m > 0 else {}), "t": case.t}
+
+
+def _sharp(case: Case, footing: Footing) -> Promise:
+    t, R = case.t, float(case.distance[footing.first])
+    loss = min(t * footing.curvature.m, 2 - t * footing.curvature.M)
+    return linear(case, footing, Measure.DISTANCE, R, loss, constants_of(footing, t=t, R=R))
+
+
+def _distance(case: Case, footing: Footing) -> Promise:
+    share, R = min(case.t * footing.curvature.m, 1.0), float(case.distance[footing.first])
+    loss = share / (1 + math.sqrt(1 - share))  # 1 − √(1 − tm)
+    return linear(case, footing, Measure.DISTANCE, R, loss, {**constants_of_step(case, footing), "R": R})
+
+
+def _convex_sublinear(case: Case, footing: Footing) -> Promise:
+    t, k = case.t, np.arange(1.0, case.trace.steps - footing.first + 1)
+    return sublinear(case, footing, k, 1 / (2 * t * k), lambda s: 1 / (2 * t * s), constants_of(footing, t=t))
+
+
+def _convex_tight(case: Case, footing: Footing) -> Promise:
+    t, M, k = case.t, footing.curvature.M, np.arange(case.trace.steps + 1.0)
+    shares = M / (4 * k * M * t + 2)
+    return sublinear(
+        case, footing, k, shares, lambda s: (M / s - 2) / (4 * M * t), constants_of(footing, t=t)
+    )
+
+
+def _silver(case: Case, footing: Footing) -> Promise:
+    M = footing.curvature.M  # a finite M that holds everywhere is the one that the rule divides by
+    j = np.arange(float((case.trace.steps + 1).bit_length()))
+
+    def steps_for(share: float) -> float:
+        power = (max(M / share - 1, 1.0) ** 2 + 3) / 4 if M / share < 1e100 else 1e200
+        return 2.0 ** math.ceil(math.log(power, SILVER_RATIO) / 2) - 1
+
+    shares = M / (1 + np.sqrt(4 * SILVER_RATIO ** (2 * j) - 3))
+    return sublinear(case, footing, 2**j - 1, shares, steps_for, constants_of(footing))
+
+
+def _fixed_gradient(case: Case) -> bool:
+    return case.uses(("gradient",), FIXED_STEPS)
+
+
+CONSTANT_SHARP = theorem(
+    "constant-sharp",
+    with_step(True, step_under_twice_inverse),
+    _sharp,
+    title="Sharp rate of a constant step",
+    runs="gradient, with a constant step or 1/M",
+    assumes=("m > 0 and M hold on S", "t < 2/M"),
+    statement=r"\|x_k-x^*\|\le\max\big(|1-tm|,\,|1-tM|\big)^k\,\|x_0-x^*\|",
+    measure=Measure.DISTANCE,
+    concerns=_fixed_gradient,
+    attained=True,
+)
+CONSTANT_DISTANCE = theorem(
+    "constant-distance",
+    with_step(True, step_at_most_inverse),
+    _distance,
+    title="Linear rate of the step 1/M",
+    runs="gradient, with a constant step or 1/M",
+    assumes=("m > 0 and M hold on S", "t ≤ 1/M; a shorter step takes 1/t as its M"),
+    statement=r"\|x_k-x^*\|^2\le\left(1-\frac mM\right)^k\|x_0-x^*\|^2,\quad M=\frac1t",
+    measure=Measure.DISTANCE,
+    concerns=_fixed_gradient,
+)
+CONVEX_TIGHT = theorem(
+    "convex-tight",
+    with_step(False, step_at_most_inverse),
+    _convex_tight,
+    whole_only=True,
+    title="Drori and Teboulle's tight rate",
+    runs="gradient, with a constant step or 1/M",
+    assumes=("f is convex and has a minimiser", "M holds everywhere", "t ≤ 1/M"),
+    statement=r"f(x_k)-f^*\le\frac{M\,\|x_0-x^*\|^2}{4kMt+2}",
+    measure=Measure.GAP,
+    concerns=_fixed_gradient,
+    attained=True,
+)
+CONVEX_SUBLINEAR = theorem(
+    "convex-sublinear",
+    with_step(False, step_at_most_inverse),
+    _convex_sublinear,
+    title="The 1/k rate on a convex function",
+    runs="gradient and projected gradient, with a constant step or 1/M",
+    assumes=("f is convex on S and has a minimiser", "M holds on S", "t ≤ 1/M"),
+    statement=r"f(x_k)-f^*\le\frac{\|x_0-x^*\|^2}{2tk}",
+    measure=Measure.GAP,
+    concerns=lambda case: case.uses(("gradient", "projected"), FIXED_STEPS),
+)
+SILVER_CONVEX = theorem(
+    "silver-convex",
+    with_step(False),
+    _silver,
+    whole_only=True,
+    title="Altschuler and Parrilo's silver rate",
+    runs="gradient, with silver steps, at k = 1, 3, 7, 15, …",
+    assumes=("f is convex and has a minimiser", "M holds everywhere"),
+    statement=r"f(x_k)-f^*\le\frac{M\,\|x_0-x^*\|^2}{1+\sqrt{4\rho^{2j}-3}},\quad k=2^j-1,\ \rho=1+\sqrt2",
+    measure=Measure.GAP,
+    concerns=lambda case: case.uses(("gradient",), ("silver",)),
+)

@@ -1,0 +1,117 @@
+"""The hypotheses that several theorems share, each with its numbers."""
+
+import math
+from collections.abc import Iterator
+
+from ..arrays import EPSILON
+from ..objectives.base import Basis
+from ..text import point, short
+from .case import Case, Footing
+from .records import Hypothesis
+
+FIXED_STEPS = ("constant", "inverse-l")
+
+
+def apart(value: float, limit: float) -> tuple[str, str]:
+    """Two numbers, with enough digits to tell them apart."""
+    digits = next((n for n in range(4, 17) if short(value, n) != short(limit, n)), 4)
+    return short(value, digits), short(limit, digits)
+
+
+def _too_little_curvature(case: Case, footing: Footing) -> str:
+    m, basis, where = footing.curvature.m, footing.curvature.basis, footing.where
+    if basis == Basis.CERTIFIED or (footing.region is None and case.objective.matrix is None and m == 0):
+        shape = "convex" if m < 0 else "strongly convex"
+        detail = f"f is not shown to be {shape} {where}: all that is proved is m = {short(m)}"
+    elif m < 0:
+        detail = f"f is not convex {where}: its curvature falls to m = {short(m)}"
+    else:
+        detail = f"f is not strongly convex {where}: its curvature falls to m = 0"
+    bowls = case.ground.basins
+    if footing.region and bowls and not any(piece.region in bowls for piece in case.pieces):
+        detail += f", and the run takes no step in the bowl where f ≤ {short(bowls[0].level)}"
+    return detail
+
+
+def curved(case: Case, footing: Footing, strongly: bool) -> Hypothesis:
+    m = footing.curvature.m
+    holds = m > 0 if strongly else m >= 0
+    claim = "f is strongly convex: m > 0" if strongly else "f is convex: m ≥ 0"
+    detail = f"m = {short(m)} {footing.where}" if holds else _too_little_curvature(case, footing)
+    return Hypothesis(claim, holds, detail, footing.curvature.basis)
+
+
+def smooth(case: Case, footing: Footing) -> Hypothesis:
+    M = footing.curvature.M
+    if 0 < M < math.inf:
+        detail = f"M = {short(M)} {footing.where}"
+    elif M <= 0:
+        detail = "f never curves upward, so there is no M > 0 to set a step by"
+    elif footing.region is None and case.ground.why_no_start:
+        detail = f"no bound M on the curvature holds everywhere, and {case.ground.why_no_start}"
+    else:
+        detail = f"no bound M on the curvature holds {footing.where}"
+    return Hypothesis("the curvature is at most M", 0 < M < math.inf, detail, footing.curvature.basis)
+
+
+def stays(footing: Footing) -> Iterator[Hypothesis]:
+    """A long step can land on another piece of a sublevel set, where these constants say nothing."""
+    if footing.region is None:
+        return
+    if footing.left_at is not None:
+        detail = f"step {footing.left_at} leaves the piece of S that holds the start"
+    else:
+        detail = f"they are {footing.where} from " + (
+            f"step {footing.first}" if footing.first else "the start"
+        )
+    claim = "the iterates stay in one compact piece of a sublevel set"
+    yield Hypothesis(claim, footing.left_at is None, detail, footing.curvature.basis)
+
+
+def minimiser(case: Case, footing: Footing) -> Hypothesis:
+    target, holds = case.outcome.target, case.holds_target(footing)
+    if target and holds:
+        detail = f"x* = {point(target.x)}" + (", found numerically" if target.basis == "numerical" else "")
+    elif case.objective.has_minimiser is False and footing.region is None:
+        detail = "f has no minimiser"
+    else:
+        detail = "no minimiser is known" + (f" {footing.where}" if footing.region else "")
+    return Hypothesis("there is a minimiser x*", holds, detail)
+
+
+def step_at_most_inverse(case: Case, footing: Footing) -> Hypothesis:
+    t, M = case.t, footing.curvature.M
+    holds = t * M <= 1 + 4 * EPSILON
+    step, limit = (short(t), short(1 / M)) if holds else apart(t, 1 / M)
+    detail = f"t = {step} and 1/M = {limit}" if holds else f"t = {step} is above 1/M = {limit}"
+    return Hypothesis("t ≤ 1/M", holds, detail, footing.curvature.basis)
+
+
+def step_under_twice_inverse(case: Case, footing: Footing) -> Hypothesis:
+    t, M = case.t, footing.curvature.M
+    step, limit = apart(t, 2 / M)
+    relation = "is below" if t * M < 2 else "is not below" if step == limit else "is above"
+    return Hypothesis("t < 2/M", t * M < 2, f"t = {step} {relation} 2/M = {limit}", footing.curvature.basis)
+
+
+def modest_armijo(case: Case) -> Hypothesis:
+    c = case.run.settings.number("c")
+    return Hypothesis("c < ½", c < 0.5, f"c = {short(c)}" + ("" if c < 0.5 else " is not below ½"))
+
+
+def quadratic(case: Case) -> Hypothesis:
+    holds = case.objective.matrix is not None
+    return Hypothesis(
+        "f is a quadratic", holds, "its Hessian is constant" if holds else "f is not a quadratic"
+    )
+
+
+def convex_and_smooth(case: Case, footing: Footing, strongly: bool) -> Iterator[Hypothesis]:
+    yield curved(case, footing, strongly)
+    yield smooth(case, footing)
+
+
+def arrival(case: Case, footing: Footing) -> Iterator[Hypothesis]:
+    """The run and its minimiser both lie where the constants hold."""
+    yield from stays(footing)
+    yield minimiser(case, footing)

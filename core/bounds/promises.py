@@ -1,0 +1,108 @@
+"""Turns a theorem's formula into a promise: the curve, its rounding floor and the steps it allows."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ..arrays import EPSILON, Array
+from ..status import Status
+from .case import Case, Footing
+from .records import Measure, Promise
+
+MOST_STEPS = 2.0**62  # a longer promise is no promise, and would not fit a JSON integer
+
+
+def accuracy_needed(case: Case, footing: Footing, measure: Measure) -> float:
+    """An error in this measure that is sure to pass the run's own stopping test; 0 if none is."""
+    objective, stopping, target = case.objective, case.outcome.stopping, case.outcome.target
+    m, M, tol = max(footing.curvature.m, 0.0), footing.curvature.M, stopping.tol
+    assert target is not None
+    if stopping.stop == "gap" and objective.lowest is not None:
+        gap = max(tol - abs(target.f - objective.lowest), 0.0)
+        distance = math.sqrt(2 * gap / M)
+    elif stopping.stop == "distance" and objective.minima:
+        distance = tol if target in objective.minima else 0.0
+        gap = m * distance**2 / 2
+    else:  # ‖g‖² ≤ 2MΔ and ‖g‖ ≤ M‖x − x*‖; the projected gradient is taken with a step of 1
+        gap, distance = tol**2 / (2 * (max(M, 1.0) if objective.feasible else M)), tol / M
+    return {Measure.DISTANCE: distance, Measure.ENERGY_NORM: math.sqrt(2 * gap)}.get(measure, gap)
+
+
+def whole_steps(case: Case, first: int, more: float, resolved: bool) -> int | None:
+    """The promised count. Where rounding hides the tolerance, it is kept only if the run bore it out."""
+    if not more < MOST_STEPS:
+        return None
+    steps = first + math.ceil(max(more, 0.0))
+    overran = case.trace.steps >= steps + (case.trace.status == Status.CONVERGED)
+    return None if overran and not resolved else steps
+
+
+def late_note(footing: Footing) -> str:
+    return f"From step {footing.first}, after which the run stays {footing.where}." if footing.first else ""
+
+
+def constants_of(footing: Footing, **others: float) -> dict[str, float]:
+    m, M = footing.curvature.m, footing.curvature.M
+    return {"m": m, "M": M, **({"kappa": M / m} if m > 0 else {}), **others}
+
+
+def _series(case: Case, measure: Measure) -> tuple[Array, float]:
+    outcome = case.outcome
+    if measure == Measure.DISTANCE:
+        return case.distance, outcome.distance_floor
+    if measure == Measure.ENERGY_NORM:
+        return case.energy, math.sqrt(outcome.gradient_floor) * math.sqrt(outcome.distance_floor)
+    return case.gap, outcome.gap_floor
+
+
+def linear(
+    case: Case,
+    footing: Footing,
+    measure: Measure,
+    scale: float,
+    loss: float,
+    constants: Mapping[str, float],
+    slip: float = 8 * EPSILON,
+) -> Promise:
+    """scale·(1 − loss)^k from the footing's first iterate. Rounding may add `slip` to the factor."""
+    first, steps = footing.first, case.trace.steps
+    observed, floor = _series(case, measure)
+    k = np.arange(first, steps + 1)
+    loss = min(loss, 1.0)
+    # Each step adds its own rounding, and the contraction forgets it only at this rate.
+    floor *= 1 + min(steps, 1 / max(loss, EPSILON))
+    scale = max(scale, 0.0)
+    if case.objective.matrix is not None:  # the eigenvalues and f itself are this uncertain
+        scale *= 1 + case.blur(footing.curvature)
+    bound = scale * min(1 - loss + slip, 1.0) ** (k - first)
+    needed = accuracy_needed(case, footing, measure)
+    if scale <= needed:
+        more = 0.0
+    elif needed > 0 and loss > slip:
+        more = (math.log(needed) - math.log(scale)) / math.log1p(max(slip - loss, EPSILON - 1))
+    else:
+        more = math.inf
+    promised = whole_steps(case, first, more, needed > floor)
+    return Promise(k, bound, observed[first:], constants, floor, 1 - loss, promised, late_note(footing))
+
+
+def sublinear(
+    case: Case,
+    footing: Footing,
+    counts: Array,
+    shares: Array,
+    steps_for: Callable[[float], float],
+    constants: Mapping[str, float],
+) -> Promise:
+    """Δ ≤ share·R² after each count of steps. `steps_for` is the count that brings the share down to s."""
+    first = footing.first
+    k = first + counts.astype(np.int64)
+    R = float(case.distance[first]) + case.outcome.distance_floor
+    floor = case.outcome.gap_floor * (1 + math.sqrt(case.trace.steps))
+    needed = accuracy_needed(case, footing, Measure.GAP)
+    more = steps_for(needed / (R * R)) if needed > 1e-100 * R * R else math.inf
+    promised = whole_steps(case, first, more, needed > floor)
+    return Promise(
+        k, shares * R * R, case.gap[k], {**constants, "R": R}, floor, None, promised, late_note(footing)
+    )

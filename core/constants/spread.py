@@ -1,0 +1,171 @@
+"""Spreads sample points over one connected piece of a sublevel set in the plane."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..objectives.base import Objective, View
+
+RAYS = 160
+GRID = 49
+_SHARES = np.array([0.15, 0.35, 0.55, 0.75, 0.9, 1.0])  # of the way from the centre to the edge
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    points: Array  # (2, N)
+    neighbours: tuple[Array, Array]  # pairs of points that lie close together
+    holds: Callable[[Array], Array] | None  # as in `Region`; None when the piece appears to be unbounded
+
+
+def ray_directions(objective: Objective, centre: Array, count: int) -> Array:
+    """(2, count) directions that are evenly spread once the Hessian's ellipse is made a circle."""
+    angles = 2 * np.pi * np.arange(count) / count
+    circle = np.array([np.cos(angles), np.sin(angles)])
+    H = objective.hess(centre)
+    if not np.isfinite(H).all():
+        return circle
+    values, vectors = np.linalg.eigh(H)
+    if not values[0] > 1e-9 * values[1] > 0:
+        return circle
+    return vectors @ (circle * np.sqrt(values[0] / values)[:, None])
+
+
+def along_rays(objective: Objective, centre: Array, level: float, x0: Array | None = None) -> Spread | None:
+    """The points seen from the centre before f first passes the level. None if some ray never does."""
+    directions = ray_directions(objective, centre, RAYS)
+    view, middle = objective.view, centre[:, None]
+    scale = view.right - view.left if x0 is None else float(np.hypot(*(x0 - centre)))
+    lengths = scale * np.concatenate([[0], np.geomspace(1e-4, 0.1, 6), np.geomspace(0.15, 6, 16), [30, 1e3]])
+    values = objective.f((middle[..., None] + directions[..., None] * lengths).reshape(2, -1))
+    beyond = ~(values.reshape(RAYS, -1) <= level)
+    if not beyond.any(axis=1).all():
+        return None
+    first = np.maximum(beyond.argmax(axis=1), 1)
+    near, width = lengths[first - 1], lengths[first] - lengths[first - 1]
+    for _ in range(24):
+        width = width / 2
+        near = near + width * (objective.f(middle + directions * (near + width)) <= level)
+    rings = middle[..., None] + (directions * near)[..., None] * _SHARES
+    points = np.column_stack([rings.reshape(2, -1), centre, centre if x0 is None else x0])
+
+    def holds(asked: Array) -> Array:
+        between = middle[..., None] + (asked.T - middle)[..., None] * _SHARES[:-1]
+        with np.errstate(all="ignore"):
+            return (objective.f(between.reshape(2, -1)).reshape(len(asked), -1) <= level).all(axis=1)
+
+    return Spread(points, (rings.reshape(2, -1), np.roll(rings, 1, axis=1).reshape(2, -1)), holds)
+
+
+def _connected(mask: Array, seed: tuple[int, int]) -> Array:
+    """The cells joined to the seed. Each sweep takes in whole runs of cells, along rows and then columns."""
+    starts = [cells & ~np.pad(cells, ((0, 0), (1, 0)))[:, :-1] for cells in (mask, mask.T)]
+    rows, columns = (np.cumsum(start).reshape(start.shape) for start in starts)
+    piece = np.zeros_like(mask)
+    piece[seed] = True
+    size = 0
+    while size != (size := int(piece.sum())):
+        for runs in (rows, columns.T):
+            touched = np.zeros(mask.size + 1, dtype=bool)
+            touched[runs[piece]] = True
+            piece = touched[runs] & mask
+    return piece
+
+
+def _slide(objective: Objective, nodes: Array, room: Array) -> Array:
+    """A few steps of steepest descent from each node, kept within `room` of it."""
+    points = nodes
+    for _ in range(3):
+        g, H = objective.grad(points), objective.hess(points)
+        bend = np.maximum(np.einsum("in,ijn,jn->n", g, H, g), 0.0)
+        stride = np.fmin((g * g).sum(axis=0) / bend, (room / abs(g)).min(axis=0))
+        points = nodes + np.nan_to_num(points - stride * g - nodes).clip(-room, room)
+    return points
+
+
+class _Grid:
+    """The cells of one box that the piece around x0 seems to meet."""
+
+    def __init__(self, objective: Objective, x0: Array, level: float, low: Array, high: Array) -> None:
+        self.low, self.high, self.cell = low, high, (high - low) / (GRID - 1)
+        self.points = View(low[0], high[0], low[1], high[1]).grid(GRID)[2]
+        self.excess = objective.f(self.points) - level
+        self.reach = 0.6 * self.cell @ abs(objective.grad(self.points))
+        met = self.excess <= 0
+        # A valley thinner than a cell is found by sliding down from the nodes beside it.
+        beside = np.flatnonzero(~met & np.isfinite(self.excess) & (self.excess <= self.reach))
+        bottoms = _slide(objective, self.points[:, beside], 0.6 * self.cell[:, None])
+        dips = objective.f(bottoms) <= level
+        met[beside[dips]] = True
+        self.bottoms, self.bottom_cells = bottoms[:, dips], beside[dips]
+        row, column = self.index(x0[None])
+        mask = met.reshape(GRID, GRID)
+        mask[row, column] = True
+        self.piece = _connected(mask, (int(row[0]), int(column[0])))
+
+    def index(self, points: Array) -> tuple[Array, Array]:
+        column, row = np.rint((points - self.low) / self.cell).clip(0, GRID - 1).astype(int).T
+        return row, column
+
+    def holds(self, points: Array) -> Array:
+        return self.piece[self.index(points)] & ((self.low <= points) & (points <= self.high)).all(axis=1)
+
+    @property
+    def exits(self) -> Array:
+        """Where the piece meets the box: [[left, bottom], [right, top]]."""
+        return np.array([[self.piece[:, end].any(), self.piece[end].any()] for end in (0, -1)])
+
+    @property
+    def escapes(self) -> bool:
+        return bool(self.exits.any())
+
+    def extent(self) -> tuple[Array, Array]:
+        inside = self.points[:, self.piece.ravel()]
+        return inside.min(axis=1) - 2 * self.cell, inside.max(axis=1) + 2 * self.cell
+
+
+def _fitted_grid(objective: Objective, x0: Array, level: float) -> _Grid:
+    """A grid that the piece fills; or, if it leaves every box tried, the one over the view."""
+    view = objective.view
+    pad = 0.1 * np.array([view.right - view.left, view.top - view.bottom])
+    low, high = np.minimum([view.left, view.bottom], x0 - pad), np.maximum([view.right, view.top], x0 + pad)
+    first = grid = _Grid(objective, x0, level, low, high)
+    for growth in (1, 1.5, 2, 8):
+        if not grid.escapes:
+            break
+        below, above = growth * (grid.high - grid.low) * grid.exits
+        grid = _Grid(objective, x0, level, grid.low - below, grid.high + above)
+    if grid.escapes:
+        return first
+    for _ in range(3):
+        low, high = grid.extent()
+        if (high - low > 0.6 * (grid.high - grid.low)).all():
+            break
+        closer = _Grid(objective, x0, level, low, high)
+        if closer.escapes:
+            break
+        grid = closer
+    return grid
+
+
+def on_a_grid(objective: Objective, x0: Array, level: float) -> Spread:
+    grid = _fitted_grid(objective, x0, level)
+    piece = grid.piece.ravel()
+    within = piece & (grid.excess <= 0)
+    # The extremes tend to lie on the edge, so the nodes beside it are moved onto it by Newton's method.
+    edge = nodes = grid.points[:, piece & (abs(grid.excess) <= 2 * grid.reach)]
+    for _ in range(4 if edge.size else 0):
+        g = objective.grad(edge)
+        edge = edge - g * (objective.f(edge) - level) / (g * g).sum(axis=0)
+    if edge.size:
+        depth = -grid.excess[within].min(initial=0.0)
+        close = (abs(edge - nodes) <= 2 * grid.cell[:, None]).all(axis=0)
+        edge = edge[:, close & (objective.f(edge) - level <= 1e-2 * depth)]
+    pairs = within & np.roll(within, -1) & (np.arange(GRID * GRID) % GRID < GRID - 1)
+    uprights = within & np.roll(within, -GRID) & (np.arange(GRID * GRID) < GRID * (GRID - 1))
+    here = np.column_stack([grid.points[:, pairs], grid.points[:, uprights], x0])
+    there = np.column_stack([grid.points[:, np.roll(pairs, 1)], grid.points[:, np.roll(uprights, GRID)], x0])
+    points = np.column_stack([grid.points[:, within], grid.bottoms[:, piece[grid.bottom_cells]], edge, x0])
+    return Spread(points, (here, there), None if grid.escapes else grid.holds)
