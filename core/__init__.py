@@ -1,5 +1,6 @@
 """Descent Lab's public Python surface. Whatever `__all__` does not name is internal."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from .errors import InputError
@@ -8,9 +9,28 @@ from .report import scenario_report
 from .result import solve
 from .scenario import Scenario
 
-__all__ = ["InputError", "Scenario", "from_link", "run", "to_link"]
+__all__ = ["InputError", "Scenario", "from_link", "run", "system", "to_link"]
 
 
 def run(link: str | Scenario) -> dict[str, Any]:
     """Runs an Explore link, or its query alone, and returns what the `run` command prints."""
     return scenario_report(solve(from_link(link) if isinstance(link, str) else link))
+
+
+def system(
+    matrix: Any,
+    run: str | Sequence[str] = (),
+    *,
+    b: Any = None,
+    x0: Any = None,
+    tol: float | None = None,
+    iters: int | None = None,
+    seconds: float | None = None,
+) -> dict[str, Any]:
+    """Solves A·x = b, and returns what the `system` command prints.
+
+    `matrix` is a path, a file's bytes, an array, a SciPy sparse matrix or a Linear systems link.
+    """
+    from .systems.report import solve_given
+
+    return solve_given(matrix, run, b, x0, {"tol": tol, "iters": iters, "seconds": seconds})

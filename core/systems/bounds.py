@@ -1,0 +1,231 @@
+"""The theorems for iterative solvers."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import EPSILON, Array, norm
+from ..bounds.records import Hypothesis, Measure, Promise, Theorem
+from ..objectives.base import Basis
+from ..text import count, short
+from .methods import SystemRun
+from .referee import SystemTrace, residual_floor
+from .scenario import System
+from .spectrum import MAX_DENSE, Source, Spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    system: System
+    run: SystemRun
+    tol: float
+    trace: SystemTrace
+    spectrum: Spectrum  # of the matrix that the method works with: D⁻¹A under Jacobi
+    solution: Array | None
+
+    @property
+    def energy_floor(self) -> float:
+        """Under this, ‖e‖_A is rounding: a residual known to within δ leaves it open by δ/√m."""
+        assert self.solution is not None
+        system, matrix = self.system, self.system.matrix
+        weights = np.sqrt(matrix.diagonal) if self.run.jacobi else 1.0
+        size = norm(weights * self.solution) + norm(weights * system.x0)
+        missed = norm((system.b - matrix.operator @ self.solution) / weights)
+        return (8 * EPSILON * self.spectrum.norm * size + 2 * missed) / math.sqrt(self.spectrum.low)
+
+    @property
+    def energy_goal(self) -> float:
+        """An error this small is sure to meet the stopping test, since ‖r‖ ≤ √‖A‖·‖e‖_A."""
+        largest = self.system.matrix.norm_bound if self.run.jacobi else self.spectrum.high
+        return self.tol * self.system.scale / math.sqrt(largest)
+
+
+def _positive(claim: str, subject: str, spectrum: Spectrum) -> Hypothesis:
+    low, estimated = spectrum.low, spectrum.source == Source.ESTIMATED
+    if math.isnan(low):
+        detail = f"the estimate of the smallest eigenvalue of {subject} did not settle"
+    elif abs(low) <= spectrum.resolution:
+        detail = f"the smallest eigenvalue of {subject} is zero to working precision"
+    elif low < 0:
+        detail = f"{subject} is not positive definite: it has an eigenvalue of {short(low)}{' or less' * estimated}"
+    else:
+        detail = f"the eigenvalues of {subject} run from {short(low)} to {short(spectrum.high)} ({spectrum.source})"
+    return Hypothesis(claim, spectrum.positive, detail, spectrum.basis)
+
+
+def _definite(case: Case) -> Iterator[Hypothesis]:
+    matrix = case.system.matrix
+    yield Hypothesis("A is symmetric", matrix.symmetric, "" if matrix.symmetric else "A is not symmetric")
+    if matrix.symmetric:
+        scaled = case.run.jacobi and matrix.diagonal.min() > 0
+        yield _positive("A is positive definite", "D⁻¹A" if scaled else "A", case.spectrum)
+        if case.spectrum.positive and case.solution is None:
+            yield Hypothesis(
+                "x* is known", False, "no solution accurate enough to measure errors from was found"
+            )
+
+
+def _with_note(promise: Promise, case: Case, exact_only: bool = False) -> Promise:
+    notes = [promise.note]
+    if case.spectrum.source == Source.ESTIMATED:
+        notes.append("The eigenvalues are Lanczos estimates, so this curve is no guarantee.")
+    elif len(crossings := promise.crossings):
+        notes.append(
+            f"It holds only in exact arithmetic: rounding takes the run above it at step {crossings[0]:,}."
+        )
+    elif exact_only:
+        notes.append("It holds only in exact arithmetic.")
+    return replace(promise, note=" ".join(filter(None, notes)))
+
+
+def _steps_to(goal: float, first: float, factor: float, rate: float) -> int | None:
+    if first <= goal:
+        return 0
+    if rate == 0:
+        return 1
+    if goal <= 0 or rate >= 1:
+        return None
+    return math.ceil(math.log(goal / (factor * first)) / math.log(rate))
+
+
+def _constants(case: Case) -> dict[str, float]:
+    return {"m": case.spectrum.low, "M": case.spectrum.high, "kappa": case.spectrum.kappa}
+
+
+def _linear(case: Case, rate: float, factor: float = 1.0, drift: float = 0.0, **more: float) -> Promise:
+    """‖e_k‖_A ≤ factor·rate^k·‖e_0‖_A."""
+    energy = case.trace.energy
+    assert energy is not None
+    k = np.arange(len(energy))
+    steps = _steps_to(case.energy_goal, energy[0], factor, rate)
+    constants, floor = _constants(case) | more, case.energy_floor + drift
+    return _with_note(Promise(k, factor * energy[0] * rate**k, energy, constants, floor, rate, steps), case)
+
+
+def _richardson_check(case: Case) -> Iterator[Hypothesis]:
+    yield from _definite(case)
+    if case.system.matrix.symmetric and case.spectrum.positive:
+        t, limit = case.run.step_size(case.spectrum), 2 / case.spectrum.high
+        detail = f"t = {short(t)} is {'under' if t < limit else 'not under'} 2/M = {short(limit)}"
+        yield Hypothesis("0 < t < 2/M", t < limit, detail, case.spectrum.basis)
+
+
+def _richardson(case: Case) -> Promise:
+    assert case.solution is not None
+    spectrum, t = case.spectrum, case.run.step_size(case.spectrum)
+    rate = max(abs(1 - t * spectrum.low), abs(1 - t * spectrum.high))
+    # Each step rounds x, and the iteration forgets that no faster than it converges.
+    remembered = min(case.trace.steps, 1 / max(1 - rate, EPSILON))
+    drift = remembered * EPSILON * math.sqrt(spectrum.high) * (norm(case.solution) + norm(case.system.x0))
+    return _linear(case, rate, drift=drift, t=t)
+
+
+def _ratio(kappa: float) -> float:
+    return (kappa - 1) / (kappa + 1)
+
+
+def _eigenvalue_check(case: Case) -> Iterator[Hypothesis]:
+    yield from _definite(case)
+    if case.spectrum.values is None:
+        reason = (
+            f"it needs every eigenvalue, and above {MAX_DENSE:,} unknowns only the two ends are estimated"
+        )
+        yield Hypothesis("every eigenvalue is known", False, reason)
+
+
+def _eigenvalue(case: Case) -> Promise:
+    spectrum, energy = case.spectrum, case.trace.energy
+    assert spectrum.values is not None and energy is not None
+    descending, distinct = spectrum.values[::-1], spectrum.distinct
+    factors = np.concatenate([[1.0], (descending - spectrum.low) / (descending + spectrum.low)])
+    factors[distinct:] = 0.0
+    k = np.arange(len(energy))
+    bound = energy[0] * factors[np.minimum(k, distinct)]
+    steps = int(np.argmax(energy[0] * factors <= case.energy_goal))
+    note = f"With {count(distinct, 'distinct eigenvalue')}, CG ends within {count(distinct, 'step')}."
+    constants = _constants(case) | {"distinct": distinct}
+    return _with_note(Promise(k, bound, energy, constants, case.energy_floor, None, steps, note), case, True)
+
+
+def _elman_check(case: Case) -> Iterator[Hypothesis]:
+    spectrum = case.spectrum
+    yield _positive("(A + Aᵀ)/2 is positive definite", "(A + Aᵀ)/2", spectrum)
+    if spectrum.norm_is_bound:
+        yield Hypothesis(
+            "‖A‖ is bounded", True, f"‖A‖ ≤ √(‖A‖₁‖A‖∞) = {short(spectrum.norm)}", Basis.CERTIFIED
+        )
+
+
+def _elman(case: Case) -> Promise:
+    spectrum, residual = case.spectrum, case.trace.residual
+    # Where s is next to ‖A‖, the square root would magnify their rounding to 1e-8: allow for it.
+    share = (spectrum.low - spectrum.resolution) / spectrum.norm if spectrum.low else 0.0
+    rate, k = math.sqrt(1 - share**2), np.arange(len(residual))
+    steps = _steps_to(case.tol * case.system.scale, residual[0], 1.0, rate)
+    constants = {"s": spectrum.low, "norm": spectrum.norm}
+    floor = residual_floor(case.system, case.trace.x)
+    return _with_note(Promise(k, residual[0] * rate**k, residual, constants, floor, rate, steps), case)
+
+
+_DEFINITE = "A is symmetric positive definite"
+THEOREMS: tuple[Theorem[Case], ...] = (
+    Theorem(
+        "richardson-sharp",
+        "Richardson’s rate",
+        "Richardson",
+        (_DEFINITE, "0 < t < 2/M"),
+        r"\|e_k\|_A \le \max(|1 - tm|, |1 - tM|)^k \, \|e_0\|_A",
+        Measure.ENERGY_NORM,
+        lambda case: case.run.id == "richardson",
+        _richardson_check,
+        _richardson,
+        attained=True,
+    ),
+    Theorem(
+        "kantorovich",
+        "Kantorovich bound",
+        "steepest descent",
+        (_DEFINITE,),
+        r"\|e_k\|_A \le \left(\frac{\kappa - 1}{\kappa + 1}\right)^k \|e_0\|_A",
+        Measure.ENERGY_NORM,
+        lambda case: case.run.id == "steepest",
+        _definite,
+        lambda case: _linear(case, _ratio(case.spectrum.kappa)),
+        attained=True,
+    ),
+    Theorem(
+        "cg-chebyshev",
+        "Chebyshev bound",
+        "CG; under Jacobi, κ is that of D⁻¹A",
+        (_DEFINITE,),
+        r"\|e_k\|_A \le 2\left(\frac{\sqrt\kappa - 1}{\sqrt\kappa + 1}\right)^k \|e_0\|_A",
+        Measure.ENERGY_NORM,
+        lambda case: case.run.id == "cg",
+        _definite,
+        lambda case: _linear(case, _ratio(math.sqrt(case.spectrum.kappa)), factor=2.0),
+    ),
+    Theorem(
+        "cg-eigenvalue",
+        "Eigenvalue bound",
+        "CG; under Jacobi, the eigenvalues are those of D⁻¹A",
+        (_DEFINITE, "the arithmetic is exact"),
+        r"\|e_{k+1}\|_A \le \frac{\lambda_{n-k} - \lambda_1}{\lambda_{n-k} + \lambda_1} \, \|e_0\|_A",
+        Measure.ENERGY_NORM,
+        lambda case: case.run.id == "cg",
+        _eigenvalue_check,
+        _eigenvalue,
+    ),
+    Theorem(
+        "gmres-elman",
+        "Elman’s bound",
+        "GMRES, restarted or not",
+        ("the smallest eigenvalue s of (A + Aᵀ)/2 is positive",),
+        r"\|r_k\| \le \left(1 - \frac{s^2}{\|A\|^2}\right)^{k/2} \|r_0\|",
+        Measure.RESIDUAL,
+        lambda case: case.run.id == "gmres",
+        _elman_check,
+        _elman,
+    ),
+)

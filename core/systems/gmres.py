@@ -1,0 +1,77 @@
+"""GMRES: Arnoldi by modified Gram-Schmidt, with the small least-squares problem kept triangular by rotations."""
+
+import math
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..arrays import EPSILON, Array, norm
+from ..status import Halt, Status
+from ..text import count
+from .steps import Step
+
+MAX_BASIS_BYTES = 100_000_000
+MAX_BASIS_VECTORS = 1500
+STAGNANT = 1e-6  # a cycle that gains less than this share has stalled
+
+
+def basis_limit(n: int) -> int:
+    """The most steps that one cycle has room for."""
+    return min(MAX_BASIS_VECTORS, MAX_BASIS_BYTES // (8 * n) - 1)
+
+
+def _cycle(A: Any, x0: Array, r: Array, length: int) -> Generator[Step, None, tuple[Array, bool]]:
+    """Returns the last iterate, and whether the Krylov space has stopped growing."""
+    from scipy.linalg.lapack import dtrtrs
+
+    V, R, g = np.empty((length + 1, len(r))), np.zeros((length, length), order="F"), np.zeros(length + 1)
+    g[0] = norm(r)
+    V[0] = r / g[0]
+    rotations: list[tuple[float, float]] = []
+    x, scale = x0, 0.0
+    for k in range(length):
+        w = A @ V[k]
+        size = norm(w)
+        h = []
+        for v in V[: k + 1]:
+            h.append(float(v @ w))
+            w -= h[-1] * v
+        h.append(norm(w))
+        exhausted = h[-1] <= EPSILON * size or k + 1 == len(r)
+        V[k + 1] = 0.0 if exhausted else w / h[-1]
+        column, scale = np.array(h), max(scale, size)
+
+        for i, (c, s) in enumerate(rotations):
+            h[i], h[i + 1] = c * h[i] + s * h[i + 1], c * h[i + 1] - s * h[i]
+        pivot = math.hypot(h[k], h[k + 1])
+        if pivot <= 4 * EPSILON * scale:
+            raise Halt(Status.BREAKDOWN, "A is singular to working precision, and no further step can help")
+        c, s = h[k] / pivot, h[k + 1] / pivot
+        rotations.append((c, s))
+        R[: k + 1, k] = [*h[:k], pivot]
+        g[k], g[k + 1] = c * g[k], -s * g[k]
+
+        x = x0 + dtrtrs(R[:, : k + 1], g[: k + 1])[0] @ V[: k + 1]
+        yield Step(x, abs(g[k + 1]), V[k + 1], column=column, rotation=(c, s, pivot))
+        if exhausted:
+            return x, True
+    return x, False
+
+
+def gmres(A: Any, b: Array, x0: Array, restart: int | None = None) -> Iterator[Step]:
+    x, r = x0, b - A @ x0
+    wanted = min(restart or len(b), len(b))
+    length = min(wanted, basis_limit(len(b)))
+    yield Step(x, norm(r), r / (norm(r) or 1.0))
+    while True:
+        before = norm(r)
+        x, exhausted = yield from _cycle(A, x, r, length)
+        r = b - A @ x
+        if length < wanted and not exhausted:
+            raise Halt(Status.BUDGET, f"there is room for only {length:,} Arnoldi vectors; restart sooner")
+        if restart is None:
+            raise Halt(Status.STALLED, "the Krylov space has stopped growing, and what is left is rounding")
+        if norm(r) > (1 - STAGNANT) * before:
+            cause = f"a whole cycle of {count(length, 'step')} lowered the residual by under one part in a million"
+            raise Halt(Status.STALLED, cause)

@@ -1,0 +1,80 @@
+"""A square matrix, with the facts about it that cost no more than a product or two."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+
+SYMMETRY_TOLERANCE = 1e-13  # what rounding leaves in a product such as Q·Λ·Qᵀ
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    """What a formula gives of a matrix's spectrum."""
+
+    values: Array  # ascending, or complex
+    vector: Callable[[int], Array] | None = None  # the unit eigenvector of values[i]
+    symmetric_part: tuple[float, float] | None = None  # its extreme eigenvalues, where A is not symmetric
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    entries: sparse.csr_array
+    key: Hashable  # equal keys mean equal entries
+    closed_form: ClosedForm | None = None
+
+    @property
+    def n(self) -> int:
+        return int(self.entries.shape[0])
+
+    @property
+    def bytes(self) -> int:
+        """Roughly, with the operator's copy."""
+        return 30 * self.entries.nnz + 50 * self.n
+
+    @cached_property
+    def operator(self) -> Any:
+        """The same matrix, stored in the way that multiplies fastest."""
+        n, entries = self.n, self.entries
+        if n <= 64 or 4 * entries.nnz > n * n:
+            return entries.toarray()
+        listed = entries.tocoo()
+        diagonals = np.count_nonzero(np.bincount(listed.col - listed.row + n))
+        return listed.todia() if 0 < diagonals <= 30 and diagonals * n <= 1.3 * entries.nnz else entries
+
+    @cached_property
+    def diagonal(self) -> Array:
+        return self.entries.diagonal()
+
+    @cached_property
+    def asymmetry(self) -> tuple[int, int] | None:
+        """A place (i, j) at which A and its transpose differ by more than rounding."""
+        difference = (self.entries - self.entries.T).tocoo()
+        if not difference.nnz:
+            return None
+        i, j, root = difference.row, difference.col, np.sqrt(abs(self.diagonal))
+        scale = np.maximum(root[i] * root[j], abs(self.entries[i, j]))
+        places = np.flatnonzero(abs(difference.data) > SYMMETRY_TOLERANCE * scale)
+        return (int(i[places[0]]), int(j[places[0]])) if len(places) else None
+
+    @property
+    def symmetric(self) -> bool:
+        return self.asymmetry is None
+
+    @cached_property
+    def norm_bound(self) -> float:
+        """√(‖A‖₁·‖A‖∞), which is never under ‖A‖₂."""
+        sizes = abs(self.entries)
+        return float(np.sqrt(sizes.sum(axis=0).max() * sizes.sum(axis=1).max()))
+
+    def jacobi_scaled(self) -> "Matrix":
+        """D^(−½)·A·D^(−½), which has the eigenvalues of D⁻¹A. The diagonal D must be positive."""
+        scale = sparse.diags_array(self.diagonal**-0.5)
+        known = self.closed_form if np.ptp(self.diagonal) == 0 else None
+        scaled = ClosedForm(known.values / self.diagonal[0], known.vector) if known else None
+        return Matrix(sparse.csr_array(scale @ self.entries @ scale), (self.key, "jacobi"), scaled)

@@ -1,0 +1,105 @@
+"""Measures each iterate by its true residual, and says when the run is over. It keeps numbers, not vectors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import EPSILON, Array, norm
+from ..status import Ending, Status
+from ..text import short
+from .scenario import System
+from .steps import Step
+
+ESCAPE = 1e12  # a residual this many times the first has diverged
+ADRIFT = 1e-3  # a method whose own residual is this share of the true one has nothing left to gain
+VANISHED = 1e-30  # only b = 0 gets this far, and squares would soon underflow
+PATIENCE = 50
+
+
+@dataclass(frozen=True, eq=False)
+class SystemTrace:
+    """Series start at iterate 0."""
+
+    x: Array  # the last iterate
+    residual: Array  # ‖b − A·x‖, formed afresh at every step
+    claimed: Array  # the method's own figure for it
+    energy: Array | None  # ‖x − x*‖_A, where A is positive definite
+    scale: float
+    ending: Ending
+
+    @property
+    def steps(self) -> int:
+        return len(self.residual) - 1
+
+    @property
+    def status(self) -> Status:
+        return self.ending.status
+
+    @property
+    def message(self) -> str:
+        return self.ending.sentence(
+            self.steps, f"relative residual {short(self.residual[-1] / self.scale, 2)}"
+        )
+
+
+def residual_floor(system: System, x: Array) -> float:
+    """Under this, ‖b − A·x‖ is the rounding of forming it."""
+    return 8 * EPSILON * (system.matrix.norm_bound * (norm(x) + norm(system.x0)) + norm(system.b))
+
+
+class Referee:
+    def __init__(self, system: System, tol: float, solution: Array | None) -> None:
+        self._system, self._solution = system, solution
+        self._goal = tol * system.scale
+        self._x = system.x0
+        self._error = np.empty_like(system.b)
+        self._residuals: list[float] = []
+        self._claimed: list[float] = []
+        self._energies: list[float] = []
+        self._best = 0
+
+    def __call__(self, step: Step) -> Ending | None:
+        r = self._system.matrix.operator @ step.x
+        size = norm(np.subtract(self._system.b, r, out=r))
+        self._x = step.x
+        self._residuals.append(size)
+        self._claimed.append(step.claimed)
+        if self._solution is not None:  # A·e = r, so eᵀAe needs no further product
+            self._energies.append(float(np.subtract(self._solution, step.x, out=self._error) @ r))
+        if size <= self._goal:
+            return Ending(Status.CONVERGED)
+        if not size <= ESCAPE * self._residuals[0]:
+            return Ending(Status.DIVERGED, "the residual grows without limit")
+        if step.claimed <= ADRIFT * size:
+            return Ending(
+                Status.STALLED, "rounding holds b − Ax there, though the method’s own residual falls on"
+            )
+        if size < VANISHED * self._residuals[0] or self._at_floor(size):
+            return Ending(Status.STALLED, "rounding lets the residual fall no further")
+        return None
+
+    def _at_floor(self, size: float) -> bool:
+        k = len(self._residuals) - 1
+        if size < self._residuals[self._best]:
+            self._best = k
+        return k - self._best > max(PATIENCE, k // 3) and size <= residual_floor(self._system, self._x)
+
+    @property
+    def progress(self) -> float:
+        """The share of the wanted digits that the run has gained."""
+        if not self._residuals:
+            return 0.0
+        first, best = self._residuals[0], self._residuals[self._best]
+        goal = max(self._goal, EPSILON * first)
+        return math.log(first / best) / math.log(first / goal) if best > goal else 1.0
+
+    def trace(self, ending: Ending) -> SystemTrace:
+        residual = np.array(self._residuals)
+        rising = (
+            len(residual) > 20 and (np.diff(residual[-20:]) > 0).all() and residual[-1] > 100 * residual[0]
+        )
+        if ending.status == Status.BUDGET and rising:
+            ending = Ending(Status.DIVERGED, "the residual rises at every step")
+        energy = None if self._solution is None else np.sqrt(np.abs(self._energies))
+        return SystemTrace(self._x, residual, np.array(self._claimed), energy, self._system.scale, ending)

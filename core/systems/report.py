@@ -1,0 +1,91 @@
+"""`core.system` and the `system` command: from a person's inputs to plain values."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..errors import InputError
+from ..files.decode import read_file
+from ..files.matrix_limits import MAX_BYTES
+from ..params import read_settings
+from ..query import Query
+from ..report import assessment_report, plain
+from .link import (
+    default_runs,
+    fitted,
+    left_behind,
+    read_runs,
+    read_scenario,
+    read_vector_spec,
+    write_scenario,
+)
+from .scenario import RIGHT_HAND_SIDES, STARTS, STOP_PARAMS, Entries, SystemScenario, build_matrix
+from .solve import Refused, Solved, SystemResult, solve
+
+
+def _run_report(solved: Solved) -> dict[str, Any]:
+    trace = solved.trace
+    return {
+        "run": str(solved.run),
+        "status": trace.status.value,
+        "message": trace.message,
+        "solution": plain(trace.x),
+        "residual": plain(trace.residual),
+        "energy_norm": plain(trace.energy),
+        **assessment_report(solved.assessment),
+    }
+
+
+def system_report(result: SystemResult) -> dict[str, Any]:
+    matrix, scenario = result.system.matrix, result.scenario
+    return {
+        "link": None if left_behind(scenario) else f"/systems?{write_scenario(scenario)}",
+        "matrix": {"n": matrix.n, "nonzeros": matrix.entries.nnz, "symmetric": matrix.symmetric},
+        "residual_scale": result.system.scale,
+        "runs": [_run_report(run) for run in result.runs if isinstance(run, Solved)],
+    }
+
+
+def _contents(given: object) -> object:
+    return read_file(given, MAX_BYTES) if isinstance(given, str | os.PathLike) else given
+
+
+def _vector(given: object, name: str, words: Mapping[str, str], n: int) -> str | Entries:
+    """A word, numbers as text or as an array, or the path of a file."""
+    if isinstance(given, str) and (given in words or not (os.path.exists(given) or _names_a_file(given))):
+        return read_vector_spec(given, name, words, n)
+    return fitted(Entries.of_vector(_contents(given), name), n, name)
+
+
+def _names_a_file(text: str) -> bool:
+    return os.path.splitext(text)[1][1:].isalpha()
+
+
+def _scenario(matrix: object) -> SystemScenario:
+    if isinstance(matrix, str) and ("matrix=" in matrix or "a=" in matrix) and not os.path.exists(matrix):
+        return read_scenario(Query.parse(matrix))
+    entries = Entries.of_matrix(_contents(matrix))
+    return SystemScenario(entries, default_runs(entries))
+
+
+def solve_given(
+    matrix: object, runs: str | Sequence[str], b: object, x0: object, stopping: Mapping[str, object]
+) -> dict[str, Any]:
+    base = _scenario(matrix)
+    n = build_matrix(base.matrix).n
+    given = {**base.stopping, **{name: value for name, value in stopping.items() if value is not None}}
+    limits = read_settings(STOP_PARAMS, given, "system")
+    scenario = SystemScenario(
+        base.matrix,
+        read_runs([runs] if isinstance(runs, str) else list(runs)) or base.runs,
+        base.b if b is None else _vector(b, "b", RIGHT_HAND_SIDES, n),
+        base.x0 if x0 is None else _vector(x0, "x0", STARTS, n),
+        limits.number("tol"),
+        int(limits.number("iters")),
+        limits.number("seconds"),
+    )
+    result = solve(scenario)
+    for run in result.runs:
+        if isinstance(run, Refused):
+            raise InputError(run.reason)
+    return system_report(result)

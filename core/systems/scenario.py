@@ -1,0 +1,131 @@
+"""A linear system and the runs on it, as a frozen value."""
+
+import hashlib
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array, norm
+from ..cache import Cache
+from ..files.matrix import read_matrix, read_vector
+from ..params import Number, Settings
+from ..text import exact
+from .gallery import GALLERY
+from .matrix import Matrix
+from .methods import SystemRun
+
+MAX_LINK_TEXT = 4000  # characters of one matrix or vector
+RIGHT_HAND_SIDES = {"row-sums": "A·(1, …, 1)", "random": "A·(a random vector)", "ones": "(1, …, 1)"}
+STARTS = {"zero": "0", "ones": "(1, …, 1)", "random": "a random vector"}
+STOP_PARAMS = (
+    Number("tol", "relative residual", 1e-8, (0, 1), (1e-16, 0.1), log=True),
+    Number("iters", "steps", 10_000.0, (0, 100_000), (1, 10_000), log=True, whole=True),
+    Number("seconds", "seconds", 30.0, (0.001, 120), (0.1, 120), log=True),
+)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A person's own matrix or vector. Two are equal when their numbers are, whatever file they came from."""
+
+    digest: str
+    values: Any = field(compare=False, repr=False)
+
+    @staticmethod
+    def of_matrix(given: object) -> "Entries":
+        matrix = read_matrix(given)
+        digest = hashlib.sha256(b"%d " % matrix.shape[0])
+        for part in (matrix.indptr, matrix.indices, matrix.data):
+            digest.update(part.tobytes())
+        return Entries(digest.hexdigest(), matrix)
+
+    @staticmethod
+    def of_vector(given: object, name: str) -> "Entries":
+        vector = read_vector(given, name) + 0.0
+        return Entries(hashlib.sha256(vector.tobytes()).hexdigest(), vector)
+
+    @property
+    def n(self) -> int:
+        return int(self.values.shape[0])
+
+    @cached_property
+    def text(self) -> str | None:
+        """As a link carries it, or None if it is too large for one."""
+        if 2 * self.n**self.values.ndim > MAX_LINK_TEXT:
+            return None
+        rows = self.values.toarray() if self.values.ndim == 2 else [self.values]
+        text = ";".join(",".join(map(exact, row)) for row in rows)
+        return text if len(text) <= MAX_LINK_TEXT else None
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    id: str
+    settings: Settings
+
+
+_matrices: Cache[Matrix] = Cache(150e6, lambda matrix: 2000 + matrix.bytes)
+
+
+def build_matrix(spec: BuiltIn | Entries) -> Matrix:
+    def make() -> Matrix:
+        if isinstance(spec, Entries):
+            return Matrix(spec.values, spec.digest)
+        entries, closed_form = GALLERY[spec.id].build(spec.settings)
+        return Matrix(sparse.csr_array(entries), spec, closed_form)
+
+    return _matrices.get(_key(spec), make)
+
+
+def _key(part: BuiltIn | Entries | str) -> Hashable:
+    """Names the part without keeping its numbers alive."""
+    return part.digest if isinstance(part, Entries) else part
+
+
+def _vector(spec: str | Entries, n: int, seed: int) -> Array:
+    if isinstance(spec, Entries):
+        return spec.values
+    if spec == "random":  # NumPy keeps this generator's stream the same for ever, as links need
+        return np.random.RandomState(seed).standard_normal(n)
+    return np.zeros(n) if spec == "zero" else np.ones(n)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    matrix: Matrix
+    b: Array
+    x0: Array
+    planted: Array | None  # the solution, where b was made from one
+    key: Hashable
+
+    @cached_property
+    def scale(self) -> float:
+        """What a residual is relative to: ‖b‖, or the first residual where b = 0."""
+        return norm(self.b) or norm(self.matrix.operator @ self.x0) or 1.0
+
+
+@dataclass(frozen=True)
+class SystemScenario:
+    matrix: BuiltIn | Entries
+    runs: tuple[SystemRun, ...]
+    b: str | Entries = "row-sums"
+    x0: str | Entries = "zero"
+    tol: float = 1e-8
+    iters: int = 10_000
+    seconds: float = 30.0
+
+    @property
+    def stopping(self) -> Settings:
+        return Settings({param.name: getattr(self, param.name) for param in STOP_PARAMS})
+
+    def build(self) -> System:
+        matrix = build_matrix(self.matrix)
+        b, planted = _vector(self.b, matrix.n, seed=1), None
+        if self.b in ("row-sums", "random"):
+            b, planted = matrix.operator @ b, b
+        key = (matrix.key, _key(self.b), _key(self.x0))
+        return System(matrix, b, _vector(self.x0, matrix.n, seed=2), planted, key)

@@ -1,0 +1,84 @@
+"""What a method for A·x = b yields, and the three methods that step along one direction at a time."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import EPSILON, Array, norm
+from ..status import Halt, Status
+
+
+class Step(NamedTuple):
+    """An iterate, and the step that led to it. Its arrays are reused: copy any that must outlive the step."""
+
+    x: Array
+    claimed: float  # the method's own figure for ‖b − Ax‖, which rounding takes away from the true one
+    r: Array | None = None  # the method's own residual; for GMRES, the newest Arnoldi vector
+    d: Array | None = None  # the direction taken, which was r + beta·(the direction before)
+    t: float = math.nan
+    beta: float = 0.0
+    column: Array | None = None  # GMRES: the new column of the Hessenberg matrix
+    rotation: tuple[float, float, float] = (1.0, 0.0, 1.0)  # GMRES: cosine, sine, and the pivot they left
+
+
+def _curvature(d: Array, Ad: Array, diagonal: Array | None = None) -> float:
+    """dᵀAd, which a step along d divides by."""
+    curvature = float(d @ Ad)
+    if curvature < 0:
+        raise Halt(
+            Status.BREAKDOWN, "dᵀAd < 0 along the next direction, so A is not positive definite; try GMRES"
+        )
+    # Against A's own diagonal, so that a merely ill-scaled matrix is not taken for a singular one.
+    if curvature <= (0 if diagonal is None else EPSILON * float((d * d) @ diagonal)):
+        raise Halt(Status.BREAKDOWN, "dᵀAd = 0 along the next direction, so A is singular or indefinite")
+    return curvature
+
+
+def richardson(A: Any, b: Array, x0: Array, t: float) -> Iterator[Step]:
+    x, r = x0.copy(), b - A @ x0
+    yield Step(x, norm(r), r)
+    while True:
+        x += t * r
+        d, r = r, b - A @ x
+        yield Step(x, norm(r), r, d, t)
+
+
+def steepest_descent(A: Any, b: Array, x0: Array) -> Iterator[Step]:
+    x, r, diagonal = x0.copy(), b - A @ x0, abs(A.diagonal())
+    yield Step(x, norm(r), r)
+    while True:
+        Ar = A @ r
+        t = float(r @ r) / _curvature(r, Ar, diagonal)
+        x += t * r
+        d, r = r, r - t * Ar
+        yield Step(x, norm(r), r, d, t)
+
+
+def conjugate_gradients(A: Any, b: Array, x0: Array, jacobi: bool = False) -> Iterator[Step]:
+    x, r, diagonal = x0.copy(), b - A @ x0, A.diagonal()
+    yield Step(x, norm(r), r)
+    if jacobi and diagonal.min() < 0:
+        raise Halt(
+            Status.BREAKDOWN, "the diagonal has a negative entry, so A is not positive definite; try GMRES"
+        )
+    z = r / diagonal if jacobi else r
+    d, rz, beta, dd = z.copy(), float(r @ z), 0.0, 0.0
+    largest = 1.0 if jacobi else float(abs(diagonal).max())
+    while True:
+        Ad = A @ d
+        # dd is dᵀd at no cost. The closer look is needed only where the curvature is next to nothing.
+        dd = rz + beta * beta * dd
+        curvature = _curvature(d, Ad)
+        if curvature <= 100 * EPSILON * largest * dd:
+            _curvature(d, Ad, abs(diagonal))
+        t = rz / curvature
+        r -= np.multiply(t, Ad, out=Ad)
+        x += np.multiply(t, d, out=Ad)
+        z = r / diagonal if jacobi else r
+        rz, previous = float(r @ z), rz
+        yield Step(x, norm(r) if jacobi else math.sqrt(rz), r, d, t, beta)
+        beta = rz / previous
+        d *= beta
+        d += z
