@@ -112,7 +112,8 @@ def _name_fault(block: str, first_line: int, header: Header) -> InputError:
 def _read_table(text: str, header: Header) -> Array:
     if text.count("\n") > 2 * MAX_ENTRIES:
         raise InputError(f"The file has more than {2 * MAX_ENTRIES:,} lines, which is the limit.")
-    tables, found = [np.empty((0, header.width))], 0
+    tables: list[Array] = [np.empty((0, header.width))]
+    found = 0
     for start, block in _blocks(text, header.end):
         if not _CONTENT.search(block):
             continue

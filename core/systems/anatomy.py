@@ -1,6 +1,6 @@
 """The inside of a run: its polynomial, its path and its orthogonality.
 
-A run keeps no vectors, so each of these takes its first steps again, as many as a fixed amount of work allows.
+A run keeps no vectors, so each of these takes its first steps again, as far as a fixed amount of work allows.
 """
 
 from collections.abc import Iterator

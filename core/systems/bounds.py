@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, norm
+from ..arrays import EPSILON, Array
 from ..bounds.records import Hypothesis, Measure, Promise, Theorem
 from ..objectives.base import Basis
 from ..text import count, short
@@ -14,6 +14,7 @@ from .methods import SystemRun
 from .referee import SystemTrace, residual_floor
 from .scenario import System
 from .spectrum import MAX_DENSE, Source, Spectrum
+from .vectors import norm
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +37,16 @@ class Case:
         return (8 * EPSILON * self.spectrum.norm * size + 2 * missed) / math.sqrt(self.spectrum.low)
 
     @property
+    def residual_goal(self) -> float:
+        """What the stopping test asks for; 0 if that is under rounding, where nothing can be promised."""
+        goal = self.tol * self.system.scale
+        return goal if goal > residual_floor(self.system, self.trace.x) else 0.0
+
+    @property
     def energy_goal(self) -> float:
         """An error this small is sure to meet the stopping test, since ‖r‖ ≤ √‖A‖·‖e‖_A."""
         largest = self.system.matrix.norm_bound if self.run.jacobi else self.spectrum.high
-        return self.tol * self.system.scale / math.sqrt(largest)
+        return self.residual_goal / math.sqrt(largest)
 
 
 def _positive(claim: str, subject: str, spectrum: Spectrum) -> Hypothesis:
@@ -49,9 +56,11 @@ def _positive(claim: str, subject: str, spectrum: Spectrum) -> Hypothesis:
     elif abs(low) <= spectrum.resolution:
         detail = f"the smallest eigenvalue of {subject} is zero to working precision"
     elif low < 0:
-        detail = f"{subject} is not positive definite: it has an eigenvalue of {short(low)}{' or less' * estimated}"
+        value = f"{short(low)} or less" if estimated else short(low)
+        detail = f"{subject} is not positive definite: it has an eigenvalue of {value}"
     else:
-        detail = f"the eigenvalues of {subject} run from {short(low)} to {short(spectrum.high)} ({spectrum.source})"
+        ends = f"from {short(low)} to {short(spectrum.high)}"
+        detail = f"the eigenvalues of {subject} run {ends} ({spectrum.source})"
     return Hypothesis(claim, spectrum.positive, detail, spectrum.basis)
 
 
@@ -83,10 +92,10 @@ def _with_note(promise: Promise, case: Case, exact_only: bool = False) -> Promis
 def _steps_to(goal: float, first: float, factor: float, rate: float) -> int | None:
     if first <= goal:
         return 0
-    if rate == 0:
-        return 1
     if goal <= 0 or rate >= 1:
         return None
+    if rate == 0:
+        return 1
     return math.ceil(math.log(goal / (factor * first)) / math.log(rate))
 
 
@@ -143,7 +152,7 @@ def _eigenvalue(case: Case) -> Promise:
     factors[distinct:] = 0.0
     k = np.arange(len(energy))
     bound = energy[0] * factors[np.minimum(k, distinct)]
-    steps = int(np.argmax(energy[0] * factors <= case.energy_goal))
+    steps = int(np.argmax(energy[0] * factors <= case.energy_goal)) if case.energy_goal else None
     note = f"With {count(distinct, 'distinct eigenvalue')}, CG ends within {count(distinct, 'step')}."
     constants = _constants(case) | {"distinct": distinct}
     return _with_note(Promise(k, bound, energy, constants, case.energy_floor, None, steps, note), case, True)
@@ -163,7 +172,7 @@ def _elman(case: Case) -> Promise:
     # Where s is next to ‖A‖, the square root would magnify their rounding to 1e-8: allow for it.
     share = (spectrum.low - spectrum.resolution) / spectrum.norm if spectrum.low else 0.0
     rate, k = math.sqrt(1 - share**2), np.arange(len(residual))
-    steps = _steps_to(case.tol * case.system.scale, residual[0], 1.0, rate)
+    steps = _steps_to(case.residual_goal, residual[0], 1.0, rate)
     constants = {"s": spectrum.low, "norm": spectrum.norm}
     floor = residual_floor(case.system, case.trace.x)
     return _with_note(Promise(k, residual[0] * rate**k, residual, constants, floor, rate, steps), case)

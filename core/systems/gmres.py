@@ -1,4 +1,4 @@
-"""GMRES: Arnoldi by modified Gram-Schmidt, with the small least-squares problem kept triangular by rotations."""
+"""GMRES: Arnoldi by modified Gram-Schmidt, and rotations that keep the least-squares problem triangular."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, norm
+from ..arrays import EPSILON, Array
 from ..status import Halt, Status
 from ..text import count
 from .steps import Step
+from .vectors import dot, norm
 
 MAX_BASIS_BYTES = 100_000_000
 MAX_BASIS_VECTORS = 1500
@@ -35,7 +36,7 @@ def _cycle(A: Any, x0: Array, r: Array, length: int) -> Generator[Step, None, tu
         size = norm(w)
         h = []
         for v in V[: k + 1]:
-            h.append(float(v @ w))
+            h.append(dot(v, w))
             w -= h[-1] * v
         h.append(norm(w))
         exhausted = h[-1] <= EPSILON * size or k + 1 == len(r)
@@ -73,5 +74,5 @@ def gmres(A: Any, b: Array, x0: Array, restart: int | None = None) -> Iterator[S
         if restart is None:
             raise Halt(Status.STALLED, "the Krylov space has stopped growing, and what is left is rounding")
         if norm(r) > (1 - STAGNANT) * before:
-            cause = f"a whole cycle of {count(length, 'step')} lowered the residual by under one part in a million"
+            cause = f"a whole cycle of {count(length, 'step')} gained less than one part in a million"
             raise Halt(Status.STALLED, cause)

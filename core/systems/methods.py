@@ -114,7 +114,7 @@ class SystemRun:
             row = int(abs(matrix.diagonal).argmin()) + 1
             return f"Jacobi divides by the diagonal, which is zero in row {row:,}: use GMRES instead."
         if self.settings.get("t") == "best" and not (matrix.symmetric and spectrum.positive):
-            return "Richardson’s best step is known only for a symmetric positive definite matrix: give t a value."
+            return "Richardson’s best step needs a symmetric positive definite matrix: give t a value."
         return None
 
     def __str__(self) -> str:

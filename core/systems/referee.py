@@ -1,15 +1,16 @@
-"""Measures each iterate by its true residual, and says when the run is over. It keeps numbers, not vectors."""
+"""Measures each iterate by its true residual, and says when the run is over. It keeps no past vectors."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, norm
+from ..arrays import EPSILON, Array
 from ..status import Ending, Status
 from ..text import short
 from .scenario import System
 from .steps import Step
+from .vectors import dot, norm
 
 ESCAPE = 1e12  # a residual this many times the first has diverged
 ADRIFT = 1e-3  # a method whose own residual is this share of the true one has nothing left to gain
@@ -66,7 +67,7 @@ class Referee:
         self._residuals.append(size)
         self._claimed.append(step.claimed)
         if self._solution is not None:  # A·e = r, so eᵀAe needs no further product
-            self._energies.append(float(np.subtract(self._solution, step.x, out=self._error) @ r))
+            self._energies.append(dot(np.subtract(self._solution, step.x, out=self._error), r))
         if size <= self._goal:
             return Ending(Status.CONVERGED)
         if not size <= ESCAPE * self._residuals[0]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, norm
+from ..arrays import Array
 from ..cache import Cache
 from ..files.matrix import read_matrix, read_vector
 from ..params import Number, Settings
@@ -17,6 +17,7 @@ from ..text import exact
 from .gallery import GALLERY
 from .matrix import Matrix
 from .methods import SystemRun
+from .vectors import norm
 
 MAX_LINK_TEXT = 4000  # characters of one matrix or vector
 RIGHT_HAND_SIDES = {"row-sums": "A·(1, …, 1)", "random": "A·(a random vector)", "ones": "(1, …, 1)"}

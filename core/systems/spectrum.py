@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import EPSILON, Array
 from ..objectives.base import Basis
 from .matrix import Matrix
+from .vectors import dot, norm
 
 MAX_DENSE = 1000  # up to here a matrix is factorised as a dense one
 MAX_DENSE_UNSYMMETRIC = 600  # its eigenvalues cost several times as much
@@ -81,15 +82,15 @@ def _ritz_ends(diagonal: list[float], beside: list[float]) -> list[tuple[float, 
 def _lanczos(A: Any, scale: float, steps: int) -> Generator[float, None, tuple[float, float]]:
     """Estimates of the extreme eigenvalues, moved outward by their uncertainty. Holds three vectors."""
     v = np.random.RandomState(0).standard_normal(A.shape[0])
-    v, previous = v / np.linalg.norm(v), np.zeros_like(v)
+    v, previous = v / norm(v), np.zeros_like(v)
     diagonal: list[float] = []
     beside: list[float] = []
     for k in range(1, steps + 1):
         w = A @ v
         w -= (beside[-1] if beside else 0.0) * previous
-        diagonal.append(float(w @ v))
+        diagonal.append(dot(w, v))
         w -= diagonal[-1] * v
-        beside.append(float(np.linalg.norm(w)))
+        beside.append(norm(w))
         exhausted = beside[-1] <= EPSILON * scale
         if exhausted or (k % 50 == 0 and k >= 100):
             (low, below), (high, above) = _ritz_ends(diagonal, beside)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, norm
+from ..arrays import EPSILON, Array
 from ..status import Halt, Status
+from .vectors import dot, norm
 
 
 class Step(NamedTuple):
@@ -25,13 +26,13 @@ class Step(NamedTuple):
 
 def _curvature(d: Array, Ad: Array, diagonal: Array | None = None) -> float:
     """dᵀAd, which a step along d divides by."""
-    curvature = float(d @ Ad)
+    curvature = dot(d, Ad)
     if curvature < 0:
         raise Halt(
             Status.BREAKDOWN, "dᵀAd < 0 along the next direction, so A is not positive definite; try GMRES"
         )
     # Against A's own diagonal, so that a merely ill-scaled matrix is not taken for a singular one.
-    if curvature <= (0 if diagonal is None else EPSILON * float((d * d) @ diagonal)):
+    if curvature <= (0 if diagonal is None else EPSILON * dot(d * d, diagonal)):
         raise Halt(Status.BREAKDOWN, "dᵀAd = 0 along the next direction, so A is singular or indefinite")
     return curvature
 
@@ -50,7 +51,7 @@ def steepest_descent(A: Any, b: Array, x0: Array) -> Iterator[Step]:
     yield Step(x, norm(r), r)
     while True:
         Ar = A @ r
-        t = float(r @ r) / _curvature(r, Ar, diagonal)
+        t = dot(r, r) / _curvature(r, Ar, diagonal)
         x += t * r
         d, r = r, r - t * Ar
         yield Step(x, norm(r), r, d, t)
@@ -64,7 +65,7 @@ def conjugate_gradients(A: Any, b: Array, x0: Array, jacobi: bool = False) -> It
             Status.BREAKDOWN, "the diagonal has a negative entry, so A is not positive definite; try GMRES"
         )
     z = r / diagonal if jacobi else r
-    d, rz, beta, dd = z.copy(), float(r @ z), 0.0, 0.0
+    d, rz, beta, dd = z.copy(), dot(r, z), 0.0, 0.0
     largest = 1.0 if jacobi else float(abs(diagonal).max())
     while True:
         Ad = A @ d
@@ -77,7 +78,7 @@ def conjugate_gradients(A: Any, b: Array, x0: Array, jacobi: bool = False) -> It
         r -= np.multiply(t, Ad, out=Ad)
         x += np.multiply(t, d, out=Ad)
         z = r / diagonal if jacobi else r
-        rz, previous = float(r @ z), rz
+        rz, previous = dot(r, z), rz
         yield Step(x, norm(r) if jacobi else math.sqrt(rz), r, d, t, beta)
         beta = rz / previous
         d *= beta
