@@ -13,7 +13,8 @@ from .matrix_limits import MAX_UNKNOWNS, MAX_WRITTEN_OUT
 from .matrix_number import is_numeric, read_entry
 
 _LOOKALIKES = {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\ufeff": ""}
-_COMMENT = re.compile(r"^[ \t]*[#%].*|[ \t][#%](?![\w/]*[!?]).*", re.MULTILINE)
+# Not a spreadsheet's #DIV/0! or #N/A, which must be named. A Markdown fence is as good as a comment.
+_COMMENT = re.compile(r"(?:^|[ \t])(?:#(?![A-Z/0]{3,5}[!?]|N/A)|%|```).*", re.MULTILINE)
 _OPENING = re.compile(r"\s*(?:\w+\s*:?=\s*)?(?:[\w.]+\(\s*)?(?=[\[{])")
 _CLOSING = re.compile(r"[\s,]*(?:(?:dtype|shape)\s*=[^)]*\)?[\s,]*)*\)?[\s;]*")
 _COMMON_FACTOR = re.compile(r"^ *(1\.0e[+-]\d{1,3}) \* *$", re.MULTILINE)  # as MATLAB displays it
@@ -184,7 +185,7 @@ def read_written_out(text: str) -> Array:
     if not text.isascii():
         for odd, plain in _LOOKALIKES.items():
             text = text.replace(odd, plain)
-    if "#" in text or "%" in text:
+    if "#" in text or "%" in text or "`" in text:
         text = _COMMENT.sub("", text)
     factor = 1.0
     if common := _COMMON_FACTOR.search(text, 0, 200):

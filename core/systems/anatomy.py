@@ -1,4 +1,4 @@
-"""The inside of a run: its polynomial, its path and its orthogonality.
+"""The inside of a run: its path, its eigencomponents and its orthogonality.
 
 A run keeps no vectors, so each of these takes its first steps again, as far as a fixed amount of work allows.
 """
@@ -47,25 +47,16 @@ class Replay(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def residual_polynomials(replay: Replay, points: Array) -> Array:
-    """Row k holds p_k at the points, real or complex, where r_k = p_k(A)·r_0 and p_k(0) = 1."""
-    rows = [np.ones_like(points)]
-    direction = np.zeros_like(points)
-    basis = np.empty((replay.affordable + 1 if replay.run.id == "gmres" else 0, len(points)), points.dtype)
-    for step in islice(replay.iterates(), 1, None):
-        if step.column is None:
-            direction = rows[-1] + step.beta * direction
-            rows.append(rows[-1] - step.t * points * direction)
-            continue
-        # Arnoldi's recurrence holds for numbers as it does for vectors. A restart begins from the last p.
-        k, (c, s, pivot) = len(step.column) - 1, step.rotation
-        if k == 1:
-            basis[0], size = rows[-1], 1.0
-        unscaled = points * basis[k - 1] - step.column[:k] @ basis[:k]
-        basis[k] = unscaled / step.column[k]
-        rows.append(s * s * rows[-1] - size * c * unscaled / pivot)
-        size *= -s
-    return np.array(rows)
+def components_left(replay: Replay, vectors: Array) -> Array:
+    """Row k holds the share of the first residual's part along each eigenvector that step k has left.
+
+    Without rounding this is p_k(λ). It is NaN where the first residual has no such part.
+    """
+    system = replay.system
+    weights = system.matrix.diagonal**-0.5 if replay.run.jacobi else 1.0
+    residuals = np.array([system.b - system.matrix.operator @ step.x for step in replay.iterates()]) * weights
+    parts = residuals @ vectors.T
+    return parts / np.where(abs(parts[0]) > 1e-12 * np.linalg.norm(residuals[0]), parts[0], np.nan)
 
 
 @np.errstate(all="ignore")
@@ -92,21 +83,9 @@ def angles(replay: Replay) -> Angles:
     matrix, run = replay.system.matrix, replay.run
     residuals, directions = [], []
     for step in replay.up_to(min(MAX_KEPT // matrix.n, run.restart or replay.steps)).iterates():
-        assert step.r is not None
         residuals.append(step.r.copy())
         if step.d is not None:
             directions.append(step.d.copy())
     R, D = np.array(residuals), np.array(directions)
     conjugacy = _cosines(D, (matrix.operator @ D.T).T) if directions and matrix.symmetric else None
     return Angles(_cosines(R, R / matrix.diagonal if run.jacobi else R), conjugacy)
-
-
-@np.errstate(all="ignore")
-def hessenberg(replay: Replay) -> Array:
-    """H of GMRES's first cycle: A·V_k = V_(k+1)·H."""
-    cycle = replay.up_to(replay.run.restart or replay.steps).iterates()
-    columns = [step.column for step in cycle if step.column is not None]
-    H = np.zeros((len(columns) + 1, len(columns)))
-    for k, column in enumerate(columns):
-        H[: len(column), k] = column
-    return H

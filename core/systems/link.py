@@ -11,7 +11,8 @@ from .gallery import GALLERY
 from .methods import SystemRun
 from .scenario import RIGHT_HAND_SIDES, STARTS, STOP_PARAMS, BuiltIn, Entries, SystemScenario, build_matrix
 
-KEYS = ("matrix", "a", "b", "x0", "run", *(param.name for param in STOP_PARAMS))
+VIEW_KEYS = ("axes", "scale")  # these change a chart, and no number
+KEYS = (*VIEW_KEYS, "matrix", "a", "b", "x0", "run", *(param.name for param in STOP_PARAMS))
 TYPED = "typed"
 UPLOAD = "upload"  # stands for numbers that the link could not carry
 DEFAULT_MATRIX = "spectrum"

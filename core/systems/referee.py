@@ -9,13 +9,14 @@ from ..arrays import EPSILON, Array
 from ..status import Ending, Status
 from ..text import short
 from .scenario import System
-from .steps import Step
+from .steps import Recipe, Step
 from .vectors import dot, norm
 
 ESCAPE = 1e12  # a residual this many times the first has diverged
 ADRIFT = 1e-3  # a method whose own residual is this share of the true one has nothing left to gain
 VANISHED = 1e-30  # only b = 0 gets this far, and squares would soon underflow
 PATIENCE = 50
+RECIPE_BYTES = 2_000_000  # enough for 10,000 steps of CG, or a cycle of 650 of GMRES
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class SystemTrace:
     residual: Array  # ‖b − A·x‖, formed afresh at every step
     claimed: Array  # the method's own figure for it
     energy: Array | None  # ‖x − x*‖_A, where A is positive definite
+    recipes: tuple[Recipe, ...]  # of the first steps
     scale: float
     ending: Ending
 
@@ -58,6 +60,8 @@ class Referee:
         self._residuals: list[float] = []
         self._claimed: list[float] = []
         self._energies: list[float] = []
+        self._recipes: list[Recipe] = []
+        self._room = RECIPE_BYTES
         self._best = 0
 
     def __call__(self, step: Step) -> Ending | None:
@@ -66,6 +70,9 @@ class Referee:
         self._x = step.x
         self._residuals.append(size)
         self._claimed.append(step.claimed)
+        if step.recipe and self._room > 0:
+            self._recipes.append(step.recipe)
+            self._room -= step.recipe.bytes
         if self._solution is not None:  # A·e = r, so eᵀAe needs no further product
             self._energies.append(dot(np.subtract(self._solution, step.x, out=self._error), r))
         if size <= self._goal:
@@ -103,4 +110,5 @@ class Referee:
         if ending.status == Status.BUDGET and rising:
             ending = Ending(Status.DIVERGED, "the residual rises at every step")
         energy = None if self._solution is None else np.sqrt(np.abs(self._energies))
-        return SystemTrace(self._x, residual, np.array(self._claimed), energy, self._system.scale, ending)
+        claimed, recipes = np.array(self._claimed), tuple(self._recipes)
+        return SystemTrace(self._x, residual, claimed, energy, recipes, self._system.scale, ending)

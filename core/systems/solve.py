@@ -64,11 +64,14 @@ def _spectrum_bytes(spectrum: Spectrum) -> int:
     return 2000 + 24 * n + (8 * n * n if spectrum.source == Source.COMPUTED else 0)
 
 
+def _run_bytes(run: Solved) -> int:
+    series = run.trace.x.nbytes + 60 * run.trace.steps
+    return series + sum(recipe.bytes for recipe in run.trace.recipes) + _spectrum_bytes(run.spectrum)
+
+
 _spectra: Cache[Spectrum] = Cache(50e6, _spectrum_bytes)
 _solutions: Cache[Array] = Cache(20e6, lambda x: 1000 + x.nbytes)
-_runs: Cache[Solved] = Cache(
-    100e6, lambda run: 8 * len(run.trace.x) + 60 * run.trace.steps + _spectrum_bytes(run.spectrum)
-)
+_runs: Cache[Solved] = Cache(100e6, _run_bytes)
 
 
 def _kept(cache: Cache[T], key: Hashable, work: Callable[[], Work[T]]) -> Work[T]:

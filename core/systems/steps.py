@@ -11,17 +11,27 @@ from ..status import Halt, Status
 from .vectors import dot, norm
 
 
+class Recipe(NamedTuple):
+    """The numbers that made a step. They fix the residual polynomial, whatever the size of the matrix."""
+
+    t: float = math.nan
+    beta: float = 0.0  # the direction was r + beta·(the direction before)
+    column: Array | None = None  # GMRES: the new column of the Hessenberg matrix
+    rotation: tuple[float, float, float] = (1.0, 0.0, 1.0)  # GMRES: cosine, sine, and the pivot they left
+
+    @property
+    def bytes(self) -> int:
+        return 200 if self.column is None else 400 + self.column.nbytes
+
+
 class Step(NamedTuple):
     """An iterate, and the step that led to it. Its arrays are reused: copy any that must outlive the step."""
 
     x: Array
     claimed: float  # the method's own figure for ‖b − Ax‖, which rounding takes away from the true one
-    r: Array | None = None  # the method's own residual; for GMRES, the newest Arnoldi vector
-    d: Array | None = None  # the direction taken, which was r + beta·(the direction before)
-    t: float = math.nan
-    beta: float = 0.0
-    column: Array | None = None  # GMRES: the new column of the Hessenberg matrix
-    rotation: tuple[float, float, float] = (1.0, 0.0, 1.0)  # GMRES: cosine, sine, and the pivot they left
+    r: Array  # the method's own residual; for GMRES, the newest Arnoldi vector
+    d: Array | None = None  # the direction taken
+    recipe: Recipe | None = None
 
 
 def _curvature(d: Array, Ad: Array, diagonal: Array | None = None) -> float:
@@ -43,7 +53,7 @@ def richardson(A: Any, b: Array, x0: Array, t: float) -> Iterator[Step]:
     while True:
         x += t * r
         d, r = r, b - A @ x
-        yield Step(x, norm(r), r, d, t)
+        yield Step(x, norm(r), r, d, Recipe(t))
 
 
 def steepest_descent(A: Any, b: Array, x0: Array) -> Iterator[Step]:
@@ -54,7 +64,7 @@ def steepest_descent(A: Any, b: Array, x0: Array) -> Iterator[Step]:
         t = dot(r, r) / _curvature(r, Ar, diagonal)
         x += t * r
         d, r = r, r - t * Ar
-        yield Step(x, norm(r), r, d, t)
+        yield Step(x, norm(r), r, d, Recipe(t))
 
 
 def conjugate_gradients(A: Any, b: Array, x0: Array, jacobi: bool = False) -> Iterator[Step]:
@@ -79,7 +89,7 @@ def conjugate_gradients(A: Any, b: Array, x0: Array, jacobi: bool = False) -> It
         x += np.multiply(t, d, out=Ad)
         z = r / diagonal if jacobi else r
         rz, previous = dot(r, z), rz
-        yield Step(x, norm(r) if jacobi else math.sqrt(rz), r, d, t, beta)
+        yield Step(x, norm(r) if jacobi else math.sqrt(rz), r, d, Recipe(t, beta))
         beta = rz / previous
         d *= beta
         d += z

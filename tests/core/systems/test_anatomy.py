@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from core.query import Query
-from core.systems.anatomy import Replay, angles, hessenberg, path, residual_polynomials
+from core.systems.anatomy import Replay, angles, components_left, path
 from core.systems.link import read_scenario
+from core.systems.polynomial import hessenberg, residual_polynomials
 from core.systems.solve import solve
 
 
@@ -28,10 +29,17 @@ def test_the_polynomial_takes_the_first_residual_to_the_last(link):
     system = replay.system
     A = system.matrix.entries.toarray()
     values, V = np.linalg.eig(A / A.diagonal() if replay.run.jacobi else A)
-    p = residual_polynomials(replay, np.append(values, 0))
+    p = residual_polynomials(trace.recipes, np.append(values, 0), range(trace.steps + 1))
     assert p[:, -1] == pytest.approx(1)
     residual = V @ (p[-1, :-1] * np.linalg.solve(V, system.b - A @ system.x0))
     assert residual == pytest.approx(system.b - A @ trace.x, abs=1e-9)
+
+
+@pytest.mark.parametrize("run", ["cg", "cg,preconditioner=jacobi", "gmres"])
+def test_each_eigencomponent_shrinks_by_the_polynomial_at_its_eigenvalue(run):
+    replay, trace = replay_of(f"matrix=graded,side=4,contrast=9&b=random&run={run}&iters=5")
+    left = components_left(replay, np.array([replay.spectrum.vector(i) for i in range(16)]))
+    assert left == pytest.approx(residual_polynomials(trace.recipes, replay.spectrum.values, range(6)))
 
 
 def test_the_path_runs_from_the_start_to_the_answer():
@@ -54,8 +62,8 @@ def test_rounding_erodes_orthogonality_once_an_outlier_is_found():
 
 
 def test_the_whole_hessenberg_matrix_is_similar_to_a():
-    replay, _ = replay_of("a=1,2,0;-1,3,5;4,0,2&b=1,0,0&run=gmres")
-    H = hessenberg(replay)
+    replay, trace = replay_of("a=1,2,0;-1,3,5;4,0,2&b=1,0,0&run=gmres")
+    H = hessenberg(trace.recipes)
     assert H.shape == (4, 3) and not np.tril(H, -2).any()
     assert np.poly(H[:3]) == pytest.approx(np.poly(replay.system.matrix.entries.toarray()))
 
