@@ -1,0 +1,8 @@
+"""What a typed formula may not exceed. A link is a stranger's input, so none may be slow."""
+
+MAX_LENGTH = 500  # characters
+MAX_NESTING = 20  # brackets, functions and powers inside one another
+MAX_EXPONENT = 100  # the size of a constant exponent
+MAX_MAGNITUDE = 1e300  # the size of a constant, or of its reciprocal
+MAX_SLIDERS = 8
+MAX_OPERATIONS = 2000  # in f and all its derivatives up to the third

@@ -1,0 +1,46 @@
+"""The words and signs that a formula may hold."""
+
+import unicodedata
+
+_ONE_ARGUMENT = (
+    *("exp", "log", "log2", "log10", "log1p", "expm1", "sqrt", "abs", "square", "relu", "sigmoid"),
+    *("sin", "cos", "tan", "sec", "csc", "cot", "asin", "acos", "atan"),
+    *("sinh", "cosh", "tanh", "asinh", "atanh"),
+)
+# The fewest and the most arguments of each function.
+ARGUMENTS = dict.fromkeys(_ONE_ARGUMENT, (1, 1)) | {
+    "max": (2, 8),
+    "min": (2, 8),
+    "pow": (2, 2),
+    "hypot": (2, 2),
+}
+
+FUNCTION_SPELLINGS = (
+    {name: name for name in ARGUMENTS}
+    | {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "tanh")}
+    | {"ln": "log", "log_2": "log2", "log_10": "log10", "log_{2}": "log2", "log_{10}": "log10"}
+    | {"log₂": "log2", "log₁₀": "log10", "fabs": "abs", "maximum": "max", "minimum": "min", "power": "pow"}
+)
+
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda"),
+    *("mu", "nu", "rho", "sigma", "tau", "phi", "psi", "omega"),
+)
+GREEK_SIGNS = {
+    unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda').upper()}"): name
+    for name in (*GREEK, "pi")
+} | {"µ": "mu", "ϵ": "epsilon", "ϕ": "phi"}
+
+SIGNS = {
+    **dict.fromkeys(("**", "^", "ˆ", ".^"), "_POWER"),
+    **dict.fromkeys(("*", "·", "×", "⋅", "∙", "∗", ".*", r"\cdot", r"\times"), "_TIMES"),
+    **dict.fromkeys(("/", "÷", "∕", "⁄", "./"), "_OVER"),
+    **dict.fromkeys("-−–—‐‑", "_MINUS"),
+    **dict.fromkeys((r"\frac", r"\tfrac", r"\dfrac"), "_FRACTION"),
+    "+": "_PLUS",
+    "√": "_ROOT",
+}
+BRACKETS = {"(": ")", "[": "]", "{": "}"}
+FRACTION_SIGNS = {"½": "12", "⅓": "13", "⅔": "23", "¼": "14", "¾": "34"}
+RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
