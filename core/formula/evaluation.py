@@ -79,6 +79,14 @@ class PlaneFunction:
         return False
 
     @cached_property
+    def _kinks(self) -> _Outputs:
+        return _Outputs(self.expression.kinks)
+
+    def sides_of_kinks(self, points: Array) -> Array:
+        """A row of signs for each kink. A kink lies between two points whose columns differ."""
+        return np.sign(self._kinks(points))
+
+    @cached_property
     def _normals(self) -> list[_Outputs]:
         return [_Outputs(Derivatives(condition.node).of_order(1)) for condition in self._domain]
 

@@ -1,0 +1,74 @@
+"""Bounds on the Hessian over the whole domain."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..formula.derivatives import Derivatives
+from ..formula.expression import Expression, expression_of
+from ..formula.graph import Node, terms
+from ..formula.polynomial import Quadratic, expand
+from ..objectives.base import Basis, Curvature, Objective
+from .bending import FLAT, Bending
+from .composition import Composition
+from .enclosure import over_the_plane, surely_holds
+from .interval import Interval, around
+from .spectra import lipschitz_bound
+
+
+def _range(node: Node, enclosure: Interval) -> Interval:
+    """Intervals cannot see that x² − 2x + 2 is positive, but its exact minimum shows it."""
+    quadratic = None if enclosure.lo > 0 else Quadratic.of(expand(node).get(node))
+    least = quadratic and quadratic.least()
+    return Interval(around(least[2]).lo, enclosure.hi) if least else enclosure
+
+
+@lru_cache(maxsize=64)
+def pruned(expression: Expression) -> Expression:
+    """The same expression, less the conditions and kinks that are proved never to matter."""
+    nodes = [*(condition.node for condition in expression.domain), *expression.kinks]
+    ranges = {node: _range(node, value) for node, value in zip(nodes, over_the_plane(nodes), strict=True)}
+    domain = tuple(c for c in expression.domain if not surely_holds(c, ranges[c.node]))
+    kinks = tuple(node for node in expression.kinks if not ranges[node].excludes_zero)
+    unchanged = (domain, kinks) == (expression.domain, expression.kinks)
+    return expression if unchanged else Expression(expression.root, domain, kinks)
+
+
+def _smooth_curvature(expression: Expression, rules: Composition) -> tuple[Bending, float]:
+    """Each term is bounded by the rules and by intervals with infinite ends, whichever says more."""
+    weights = terms(expression.root)
+    entries = [entry for term in weights for entry in Derivatives(term).of_order(2)]
+    enclosed = over_the_plane([*entries, *expression.derivatives.of_order(3)])
+    total = FLAT
+    for k, (term, weight) in enumerate(weights.items()):
+        bending = rules.of_term(term)
+        if None in bending:
+            bending = Bending.of_entries(*enclosed[3 * k : 3 * k + 3]).or_else(bending)
+        total = total.plus(bending.times(weight, weight))
+    return total, float(lipschitz_bound(enclosed[-4:]))
+
+
+@lru_cache(maxsize=64)
+def plane_curvature(expression: Expression) -> Curvature | None:
+    expression = pruned(expression)
+    with np.errstate(all="ignore"):
+        rules = Composition(expression)
+        if expression.domain:
+            # Theorems that use m > 0 or M assume the whole plane, so convexity is all that is claimed.
+            convex_domain = all(
+                rules.not_negative(c.node) and rules.of(c.node).concave for c in expression.domain
+            )
+            convex = convex_domain and rules.of(expression.root).convex
+            return Curvature(0.0, math.inf, Basis.CERTIFIED) if convex else None
+        if expression.kinks:
+            bending, K = Bending(rules.of(expression.root).floor), math.inf
+        else:
+            bending, K = _smooth_curvature(expression, rules)
+        m, minus_M = (side.least_eigenvalue() if side else -math.inf for side in bending)
+    return Curvature(m, 0.0 - minus_M, Basis.CERTIFIED, K) if max(m, minus_M) > -math.inf else None
+
+
+def certify_everywhere(objective: Objective) -> Curvature | None:
+    """m ≥ 0 says that f is convex. M and K are finite only where f is smooth on the whole plane."""
+    return None if objective.formula is None else plane_curvature(expression_of(objective.formula))
