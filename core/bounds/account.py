@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import norm
-from ..constants.ground import Ground
+from ..constants.ground import Ground, Region
 from ..objectives.base import Basis, Curvature, Objective
 from ..outcome import Outcome
 from ..text import count, point, short
@@ -25,6 +25,8 @@ __all__ = [
     "worst_start",
 ]
 
+_COVERED = ("gradient", "preconditioned", "projected", "cg", "heavy-ball", "nesterov")  # with some rule
+
 
 def best_promise(assessment: Assessment) -> Bound | None:
     """The bound that promises the fewest steps, a guarantee before any estimate."""
@@ -40,10 +42,11 @@ def promise_sentence(outcome: Outcome, assessment: Assessment) -> str:
     """Follows the run's own message on the verdict line."""
     if (bound := best_promise(assessment)) is None:
         if not assessment.withheld:
-            return f"No theorem here covers this method{' with this step rule' if outcome.run.rule else ''}."
-        # The theorem that came closest, and among those the one that asks least, has the most telling reason.
-        nearest = max(reversed(assessment.withheld), key=lambda entry: len(entry.hypotheses))
-        return f"No theorem applies: {nearest.reason}."
+            if outcome.run.method.id in _COVERED:
+                return "No theorem here covers this method with this step rule."
+            return "No theorem here gives this method a curve to stay under."
+        # The last theorem asks the least, so its reason is the one that matters.
+        return f"No theorem applies: {assessment.withheld[-1].reason}."
     steps, estimate = bound.promise.steps, bound.basis == Basis.SAMPLED
     if steps is None:
         opening = "A theorem seems to apply" if estimate else "A theorem applies"
@@ -76,7 +79,7 @@ def _bowl_around_answer(outcome: Outcome, ground: Ground, value: float) -> Curva
     """The best m > 0 on a convex set that holds both the answer and x*."""
     target = outcome.target
     assert target is not None
-    points, values = np.array([outcome.answer, target.x]), np.array([value, min(target.f, value)])
+    points, values = np.array([outcome.answer, target.x]), np.array([value, target.f - outcome.gap_floor])
     regions = (region for region in (ground.start, *ground.basins, ground.estimate) if region)
     known = [region.curvature for region in regions if region.contains(points, values).all()]
     bowls = [curvature for curvature in (ground.everywhere, *known) if curvature and curvature.m > 0]
@@ -107,13 +110,34 @@ def certificates(outcome: Outcome, ground: Ground) -> tuple[Certificate, ...]:
     return tuple(Certificate(latex, bound, seen, bowl.basis) for latex, bound, seen in rows)
 
 
+def _proved(region: Region | None) -> Region | None:
+    return region if region and region.curvature.basis != Basis.SAMPLED else None
+
+
 def _proved_locally(ground: Ground) -> str:
-    start = ground.start if ground.start and ground.start.curvature.basis != Basis.SAMPLED else None
+    start = _proved(ground.start)
     if start and start.curvature.m > 0:
         return "The piece of S around the start is a compact bowl, so it holds exactly one local minimiser."
-    if any(basin.curvature.basis != Basis.SAMPLED for basin in ground.basins):
+    if any(map(_proved, ground.basins)):
         return "The bowl that the run heads for is proved to hold exactly one local minimiser."
     return "The piece of S around the start is compact, so it holds a local minimiser." if start else ""
+
+
+def _of_a_convex_function(objective: Objective, ground: Ground, m: float) -> str | None:
+    minima, start = objective.minima, _proved(ground.start)
+    if start and objective.feasible and not (minima and minima[0].f <= start.level):
+        start = None  # the sublevel set of an infeasible start may miss the feasible set
+    if m > 0 and (objective.inside is None or objective.has_minimiser):
+        return f"A minimiser exists and is unique, because f is strongly convex (m = {short(m)})."
+    if start and start.curvature.m > 0:
+        return "A minimiser exists and is unique: f is convex, and strongly convex on S, which is compact."
+    if any(map(_proved, ground.basins)):
+        return "A minimiser exists and is unique: f is convex, and strongly convex around it."
+    if minima and minima[0].flat is not None and objective.has_minimiser:
+        return f"Minimisers exist. {objective.remark}".strip()
+    if start or objective.has_minimiser:
+        return "A minimiser exists, and any local one is global, as f is convex. Uniqueness is not proved."
+    return None
 
 
 def existence(objective: Objective, ground: Ground) -> str:
@@ -121,25 +145,15 @@ def existence(objective: Objective, ground: Ground) -> str:
     everywhere, minima = ground.everywhere, objective.minima
     if objective.has_minimiser is False:
         return objective.remark or "There is no minimiser."
-    start = ground.start if ground.start and ground.start.curvature.basis != Basis.SAMPLED else None
-    convex = everywhere is not None and everywhere.m >= 0
-    if everywhere and everywhere.m > 0 and (objective.inside is None or objective.has_minimiser):
-        return f"A minimiser exists and is unique, because f is strongly convex (m = {short(everywhere.m)})."
-    if convex and start and start.curvature.m > 0:
-        return "A minimiser exists and is unique: f is convex, and strongly convex on S, which is compact."
-    if minima and minima[0].flat is not None:
-        return f"Minimisers exist. {objective.remark}".strip()
-    if convex and any(basin.curvature.basis != Basis.SAMPLED for basin in ground.basins):
-        return "A minimiser exists and is unique: f is convex, and strongly convex around it."
-    if convex and (start or objective.has_minimiser):
-        return (
-            "A minimiser exists, and every local one is global because f is convex. Uniqueness is not proved."
-        )
-    if objective.has_minimiser:
-        known = f"A global minimiser exists. {objective.remark or 'Uniqueness is not proved.'}"
-    elif minima:
+    if everywhere and everywhere.m >= 0 and (told := _of_a_convex_function(objective, ground, everywhere.m)):
+        return told
+    sentences = ["A global minimiser exists." if objective.has_minimiser else ""]
+    if not minima:
+        sentences.append("The search found no minimiser, and that proves nothing.")
+    elif objective.infimum is None:
         found = f"{count(len(minima), 'local minimiser')}, the lowest at {point(minima[0].x)}"
-        known = f"A numerical search found {found}; that none is lower is not proved."
+        sentences.append(f"A numerical search found {found}; that none is lower is not proved.")
     else:
-        known = "No minimiser was found, and none is ruled out."
-    return f"{known} {'' if objective.feasible else _proved_locally(ground)}".strip()
+        sentences.append(objective.remark or "Its uniqueness is not proved.")
+    sentences.append("" if objective.feasible else _proved_locally(ground))
+    return " ".join(filter(None, sentences))

@@ -15,6 +15,8 @@ from ..outcome import Outcome
 from ..text import short
 from .records import Hypothesis, Promise, Theorem
 
+_QUADRATIC = "f is a quadratic"
+
 
 @dataclass(frozen=True, eq=False)
 class Footing:
@@ -72,7 +74,7 @@ class Case:
         target, region = self.outcome.target, footing.region
         if target is None or region is None:
             return target is not None
-        return bool(region.contains(target.x[None], np.array([min(target.f, self.trace.f.min())]))[0])
+        return bool(region.contains(target.x[None], np.array([target.f - self.outcome.gap_floor]))[0])
 
     @cached_property
     def whole(self) -> Footing | None:
@@ -85,7 +87,7 @@ class Case:
     def _on(self, region: Region, where: str, from_start: bool) -> Footing:
         inside = region.contains(self.trace.x, self.trace.f)
         inside[0] |= from_start
-        outside = np.flatnonzero(~inside)  # type: ignore[operator]
+        outside = np.flatnonzero(~inside)
         first = int(outside[-1]) + 1 if len(outside) else 0
         if first < self.trace.steps:
             return Footing(region.curvature, where, region, first)
@@ -130,9 +132,15 @@ def _until_failure(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
 
 
 def _footings(case: Case, whole_only: bool) -> Iterable[Footing]:
-    if case.whole:
-        yield case.whole
-    if not whole_only and case.objective.matrix is None:
+    whole = case.whole
+    local = not whole_only and case.objective.matrix is None
+    # A closed form comes first. An enclosure over the whole plane is loose, and one over S improves on it.
+    if local and whole and whole.curvature.basis == Basis.CERTIFIED:
+        proved = (piece for piece in case.pieces if piece.curvature.basis == Basis.CERTIFIED)
+        yield from (piece for piece in proved if piece.first == 0 and piece.left_at is None)
+    if whole:
+        yield whole
+    if local:
         yield from case.pieces
 
 
@@ -148,6 +156,7 @@ def theorem(
     argue: Argument,
     promise: Callable[[Case, Footing], Promise],
     whole_only: bool = False,
+    quadratic: bool = False,
     **record: Any,
 ) -> Theorem[Case]:
     """A theorem that stands on the first footing where its argument holds, else shows the nearest miss."""
@@ -155,9 +164,12 @@ def theorem(
     def check(case: Case) -> list[Hypothesis]:
         if case.obstacle:
             return [case.obstacle]
+        if quadratic and case.objective.matrix is None:
+            return [Hypothesis(_QUADRATIC, False, "f is not a quadratic")]
+        given = [Hypothesis(_QUADRATIC, True, "its Hessian is constant")] if quadratic else []
         nearest: list[Hypothesis] = []
         for footing in _footings(case, whole_only):
-            checked = _until_failure(argue(case, footing))
+            checked = given + _until_failure(argue(case, footing))
             sampled = footing.curvature.basis == Basis.SAMPLED
             if checked[-1].holds and sampled and len(promise(case, footing).crossings):
                 detail = "the run itself shows that the sampled constants are too hopeful"

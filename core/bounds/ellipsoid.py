@@ -8,11 +8,12 @@ the ball.
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import EPSILON, Array, norm
 from ..objectives.base import Basis
 from ..text import short
 from .case import Case, Footing, theorem
@@ -45,6 +46,7 @@ def _corners(centre: Array, radius: float) -> Array:
     )
 
 
+@lru_cache(maxsize=1)  # the check and then the promise ask for it
 def _ball(case: Case) -> _Ball | None:
     """The largest ball found, around the first usable centre, that is feasible and on which f is finite."""
     objective, trace, target = case.objective, case.trace, case.outcome.target
@@ -81,9 +83,17 @@ def _argue(case: Case, footing: Footing) -> Iterator[Hypothesis]:
 def _near_the_minimum(case: Case, footing: Footing) -> Footing:
     """The best centre lies in S, so proved constants there turn its gap into a gradient or a distance."""
     start = case.ground.start
-    if start is None or start.curvature.basis == Basis.SAMPLED:
+    if start is None or start.curvature.basis == Basis.SAMPLED or not math.isfinite(case.trace.f[0]):
         return footing
     return Footing(start.curvature, "on S", start)
+
+
+def _blurred_cuts(case: Case) -> float:
+    """A constraint's normal, x − Π(x), loses its direction as x nears the edge, and may then cut x* off."""
+    target = case.outcome.target
+    if case.objective.feasible is None or target is None:
+        return 0.0
+    return 8 * EPSILON ** (2 / 3) * (1 + norm(target.x)) * norm(case.objective.grad(target.x))
 
 
 def _promise(case: Case, footing: Footing) -> Promise:
@@ -94,7 +104,7 @@ def _promise(case: Case, footing: Footing) -> Promise:
     best = np.minimum.accumulate(case.gap)[ball.first :]
     needed = accuracy_needed(case, _near_the_minimum(case, footing), Measure.GAP)
     more = (math.log(scale) - math.log(needed)) / pace if needed > 0 and scale > 0 else math.inf
-    floor = 4 * outcome.gap_floor
+    floor = 4 * outcome.gap_floor + _blurred_cuts(case)
     steps = whole_steps(case, 0, max(more, ball.first), needed > floor)
     constants = {"V": ball.rise, "radius": radius, "rho": ball.radius, "n": float(n)}
     note = f"From step {ball.first}, the first usable centre." if ball.first else ""

@@ -20,13 +20,14 @@ def apart(value: float, limit: float) -> tuple[str, str]:
 
 def _too_little_curvature(case: Case, footing: Footing) -> str:
     m, basis, where = footing.curvature.m, footing.curvature.basis, footing.where
-    if basis == Basis.CERTIFIED or (footing.region is None and case.objective.matrix is None and m == 0):
+    on = f" {where}" if footing.region else ""
+    if basis == Basis.CERTIFIED or (footing.region is None and case.objective.matrix is None):
         shape = "convex" if m < 0 else "strongly convex"
-        detail = f"f is not shown to be {shape} {where}: all that is proved is m = {short(m)}"
+        detail = f"f is not proved {shape} {where}: its curvature may fall to m = {short(m)}"
     elif m < 0:
-        detail = f"f is not convex {where}: its curvature falls to m = {short(m)}"
+        detail = f"f is not convex{on}: its curvature falls to m = {short(m)}"
     else:
-        detail = f"f is not strongly convex {where}: its curvature falls to m = 0"
+        detail = f"f is not strongly convex{on}: its curvature falls to m = 0"
     bowls = case.ground.basins
     if footing.region and bowls and not any(piece.region in bowls for piece in case.pieces):
         detail += f", and the run takes no step in the bowl where f ≤ {short(bowls[0].level)}"
@@ -97,13 +98,6 @@ def step_under_twice_inverse(case: Case, footing: Footing) -> Hypothesis:
 def modest_armijo(case: Case) -> Hypothesis:
     c = case.run.settings.number("c")
     return Hypothesis("c < ½", c < 0.5, f"c = {short(c)}" + ("" if c < 0.5 else " is not below ½"))
-
-
-def quadratic(case: Case) -> Hypothesis:
-    holds = case.objective.matrix is not None
-    return Hypothesis(
-        "f is a quadratic", holds, "its Hessian is constant" if holds else "f is not a quadratic"
-    )
 
 
 def convex_and_smooth(case: Case, footing: Footing, strongly: bool) -> Iterator[Hypothesis]:

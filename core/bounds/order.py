@@ -33,21 +33,28 @@ def _pace(logs: Array) -> float:
     return -float(k @ logs / (k @ k))
 
 
-def _accelerating(logs: Array) -> str | None:
-    """Looks at the last steps for gains that grow, and at how fast they do."""
+def _speeds_up(logs: Array) -> bool:
+    """Whether the last steps gain many digits each, and clearly more than the steps before them did."""
     gains = -np.diff(logs)
-    if len(gains) < 2 or not (gains[-2:] > 0).all():
-        return None
-    # When e⁺ = C·e², each gain is twice the one before, whatever C is.
-    growth = gains[-3:][1:] / gains[-3:][:-1]
-    if gains[-1] > 3 and (gains[-3:] > 0).all() and growth[-1] > 1.6 and growth.prod() > 1.75 ** len(growth):
-        return "quadratic"
-    late = min(3, len(gains) // 2)
-    earlier = gains[-4 * late : -late]
-    quick = gains[-late:].mean()
-    if quick > 2 and quick > 1.5 * earlier.mean() and gains[-late:].max() > 1.2 * earlier.max():
-        return "superlinear"
-    return None
+    if len(gains) < 2:
+        return False
+    late = min(4, len(gains) // 2)
+    quick, earlier = gains[-late:].mean(), gains[-4 * late : -late].mean()
+    return bool((quick > 2 and quick > 1.4 * earlier) or gains[-1] > max(6.0, gains[:-1].max()))
+
+
+def _squares(logs: Array) -> bool:
+    """Whether e⁺/e² stays as small to the end as it was over the first third of the digits gained."""
+    quotients = logs[1:] - 2 * logs[:-1]
+    early = logs[:-1] >= logs[0] - min((logs[0] - logs[-1]) / 3, 5.0)
+    return bool(not early.all() and quotients[~early].max() <= quotients[early].max() + math.log(8))
+
+
+def _lands(outcome: Outcome, ratios: Array) -> bool:
+    """A plunge to rounding is an arrival, not a rate; unless the step before it shows that errors square."""
+    if not len(ratios) or not ratios[-1] < 1e-9:
+        return False
+    return outcome.objective.matrix is not None or bool((ratios[-2:-1] > 0.1).all())
 
 
 def _steady(logs: Array, noun: str) -> tuple[str, float | None, str]:
@@ -80,18 +87,14 @@ def observed_order(outcome: Outcome) -> Order:
     failed = outcome.trace.status in (Status.DIVERGED, Status.CYCLE, Status.LEFT_DOMAIN, Status.NOT_A_MINIMUM)
     if failed or not errors[-1] < errors[0]:
         return order("none", None, "The run does not approach a minimum, so it shows no order.")
-    # A plunge to rounding from far above it is an arrival, not a rate.
-    if len(ratios) and errors[len(ratios)] <= max(floor, 1e-13 * errors[0]) and ratios[-1] < 1e-9:
-        squared = len(ratios) > 1 and ratios[-2] < 1e-3
-        if not squared:
-            return order("finite", None, f"Finite: it lands on the minimum in {count(len(ratios), 'step')}.")
+    if _lands(outcome, ratios):
+        return order("finite", None, f"Finite: it lands on the minimum in {count(len(ratios), 'step')}.")
     logs = np.log(clear)
-    if (quick := _accelerating(logs)) == "quadratic":
-        return order(quick, None, "Quadratic: each step about doubles the correct digits.")
-    if quick:
-        return order(
-            quick, None, f"Superlinear: the ratio e⁺/e falls toward 0, to {short(ratios[-3:].min(), 2)}."
-        )
+    if _speeds_up(logs):
+        if _squares(logs):
+            return order("quadratic", None, "Quadratic: each step about doubles the correct digits.")
+        least = short(float(np.exp(np.diff(logs)[-4:].min())), 2)
+        return order("superlinear", None, f"Superlinear: the ratio e⁺/e falls toward 0, as far as {least}.")
     if len(logs) < 4:
         return order("none", None, "The run is too short to show an order.")
     return order(*_steady(logs, noun))

@@ -34,7 +34,12 @@ def whole_steps(case: Case, first: int, more: float, resolved: bool) -> int | No
     if not more < MOST_STEPS:
         return None
     steps = first + math.ceil(max(more, 0.0))
+    outcome = case.outcome
     overran = case.trace.steps >= steps + (case.trace.status == Status.CONVERGED)
+    floors = {"gap": outcome.gap_floor, "distance": outcome.distance_floor}
+    resolved = resolved and outcome.stopping.tol > 4 * floors.get(
+        outcome.stopping.stop, outcome.gradient_floor
+    )
     return None if overran and not resolved else steps
 
 
@@ -47,12 +52,14 @@ def constants_of(footing: Footing, **others: float) -> dict[str, float]:
     return {"m": m, "M": M, **({"kappa": M / m} if m > 0 else {}), **others}
 
 
-def _series(case: Case, measure: Measure) -> tuple[Array, float]:
+def _series(case: Case, footing: Footing, measure: Measure) -> tuple[Array, float]:
     outcome = case.outcome
     if measure == Measure.DISTANCE:
         return case.distance, outcome.distance_floor
     if measure == Measure.ENERGY_NORM:
-        return case.energy, math.sqrt(outcome.gradient_floor) * math.sqrt(outcome.distance_floor)
+        # Conjugate directions remember the rounding of the first steps, however small the error becomes.
+        remembered = case.blur(footing.curvature) * float(case.energy[0])
+        return case.energy, remembered + math.sqrt(outcome.gradient_floor * outcome.distance_floor)
     return case.gap, outcome.gap_floor
 
 
@@ -67,7 +74,7 @@ def linear(
 ) -> Promise:
     """scale·(1 − loss)^k from the footing's first iterate. Rounding may add `slip` to the factor."""
     first, steps = footing.first, case.trace.steps
-    observed, floor = _series(case, measure)
+    observed, floor = _series(case, footing, measure)
     k = np.arange(first, steps + 1)
     loss = min(loss, 1.0)
     # Each step adds its own rounding, and the contraction forgets it only at this rate.

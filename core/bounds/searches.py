@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import EPSILON
 from .case import Case, Footing, theorem
-from .hypotheses import arrival, convex_and_smooth, modest_armijo, quadratic
+from .hypotheses import arrival, convex_and_smooth, modest_armijo
 from .newton import NEWTONS, unshifted
 from .promises import constants_of, linear
 from .records import Hypothesis, Measure, Promise
@@ -19,11 +19,6 @@ _QUADRATIC = ("f is a quadratic", "m > 0")
 def _strongly_convex(case: Case, footing: Footing) -> Iterator[Hypothesis]:
     yield from convex_and_smooth(case, footing, strongly=True)
     yield from arrival(case, footing)
-
-
-def _regular_quadratic(case: Case, footing: Footing) -> Iterator[Hypothesis]:
-    yield quadratic(case)
-    yield from _strongly_convex(case, footing)
 
 
 def _exact_linear(case: Case, footing: Footing) -> Promise:
@@ -85,8 +80,9 @@ def _armijo_linear(case: Case, footing: Footing) -> Promise:
 
 KANTOROVICH = theorem(
     "kantorovich",
-    _regular_quadratic,
+    _strongly_convex,
     _kantorovich,
+    quadratic=True,
     title="Kantorovich's rate",
     runs="gradient, with the exact search",
     assumes=_QUADRATIC,
@@ -97,8 +93,9 @@ KANTOROVICH = theorem(
 )
 KANTOROVICH_DISTANCE = theorem(
     "kantorovich-distance",
-    _regular_quadratic,
+    _strongly_convex,
     _kantorovich_distance,
+    quadratic=True,
     title="Kantorovich's rate, in distance",
     runs="gradient, with the exact search",
     assumes=_QUADRATIC,
@@ -131,8 +128,9 @@ ARMIJO_LINEAR = theorem(
 )
 CG_CHEBYSHEV = theorem(
     "cg-chebyshev",
-    _regular_quadratic,
+    _strongly_convex,
     _chebyshev,
+    quadratic=True,
     title="Chebyshev bound for conjugate gradients",
     runs="conjugate gradients, with the exact search",
     assumes=_QUADRATIC,

@@ -2,9 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Array
 from ..objectives.base import Basis, Curvature, Minimum, View
+
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,17 +20,17 @@ class Region:
     level: float
     curvature: Curvature  # its basis also covers the claim that the piece is compact
     # For (N, 2) points, which of them lie in this piece. Only points with f ≤ level are asked about.
-    holds: Callable[[Array], Array]
+    holds: Callable[[Array], Any]
     box: View | None = None  # encloses the piece
     lowest: float | None = None  # f is at least this on the piece
     minimum: Minimum | None = None  # its own minimiser, where m > 0 makes that unique
 
-    def contains(self, points: Array, values: Array) -> Array:
+    def contains(self, points: Array, values: Array) -> Mask:
         """Which rows of `points` lie in the piece, given f at each."""
         low = values <= self.level
         if low.any():
             low[low] = self.holds(points[low])
-        return low  # type: ignore[return-value]
+        return low
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,7 +49,7 @@ def _measure(objective: Objective, spread: Spread, level: float) -> Sampled:
     m = 0.0 if abs(m) <= 1e-13 * M else m
     seen = Curvature(m, M, Basis.SAMPLED, _lipschitz(objective, spread.points, H, M) if m > 0 else math.inf)
     if spread.holds is None:
-        return Sampled("S appears to be unbounded", seen)
+        return Sampled("S runs far beyond the view, and may be unbounded", seen)
     if not finite.all() or _kinked(objective, spread, max(M, -m)):
         return Sampled("the gradient jumps on S, as it does at a kink", seen)
     lowest = float(objective.f(spread.points).min())

@@ -76,6 +76,13 @@ def _sharpened(region: Region, everywhere: Curvature | None) -> Region:
     return replace(region, curvature=best)
 
 
+def _is_final(proof: Region | str) -> bool:
+    """Whether samples could add nothing. Across a kink they would mislead."""
+    from ..certify.region import KINKED
+
+    return proof.curvature.m > 0 if isinstance(proof, Region) else proof == KINKED
+
+
 class _Question:
     """One call of `survey`. It collects the proofs that exist, which then key the answer."""
 
@@ -94,18 +101,12 @@ class _Question:
         return proof
 
     def _certify_start(self) -> Region | str:
-        try:
-            from ..certify import certify_region
-        except ImportError:
-            return "no proof"
+        from ..certify import certify_region
 
         return certify_region(self.objective, self.x0)
 
     def _certify_basin(self, minimum: Minimum) -> Region | str:
-        try:
-            from ..certify import certify_basin
-        except ImportError:
-            return "no proof"
+        from ..certify import certify_basin
 
         return certify_basin(self.objective, minimum) or "no bowl is proved"
 
@@ -122,7 +123,7 @@ class _Question:
         if len(self.x0) != 2:
             return "in more than two unknowns only closed forms give constants, and none is known", None
         proof = self._proof(("start", self.x0.tobytes()), self._certify_start)
-        if isinstance(proof, Region) and proof.curvature.m > 0:
+        if proof is not None and _is_final(proof):
             return proof, None
         seen = _sampled_start(objective, self.x0).region
         if not isinstance(proof, Region):
@@ -136,14 +137,15 @@ class _Question:
             return proof
         return _samples.get((self.objective, key), lambda: sample_basin(self.objective, minimum)).region
 
-    def wants_basin(self, start: Region | str) -> bool:
-        """A bowl adds nothing where all of S is one, and is proved to be or may yet be."""
+    def wants_basin(self, start: Region | str, minimum: Minimum) -> bool:
+        """A bowl adds nothing where the piece of S is that bowl, and is proved to be or may yet be."""
         objective = self.objective
         if len(self.x0) != 2 or objective.matrix is not None or objective.feasible:
             return False
         if isinstance(start, str) or not start.curvature.m > 0:
             return True
-        return start.curvature.basis == Basis.SAMPLED and self.settled
+        elsewhere = not start.contains(minimum.x[None], np.array([minimum.f]))[0]
+        return elsewhere or (start.curvature.basis == Basis.SAMPLED and self.settled)
 
 
 def survey(objective: Objective, x0: Array, prove: bool = True, toward: Minimum | None = None) -> Ground:
@@ -153,7 +155,7 @@ def survey(objective: Objective, x0: Array, prove: bool = True, toward: Minimum 
     """
     question, everywhere = _Question(objective, x0, prove), objective.everywhere
     start, estimate = question.start()
-    minimum = toward if toward and question.wants_basin(start) else None
+    minimum = toward if toward and question.wants_basin(start, toward) else None
     basin = question.basin(minimum) if minimum else None
 
     def assemble() -> Ground:

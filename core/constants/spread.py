@@ -2,14 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..objectives.base import Objective, View
+from .ground import Mask
 
 RAYS = 160
-GRID = 49
+GRID = 37
+_NODES = np.arange(GRID * GRID).reshape(GRID, GRID)
+# The grid's links: each joins two neighbouring nodes along one axis.
+_FROM = np.concatenate([_NODES[:, :-1].ravel(), _NODES[:-1].ravel()])
+_TO = np.concatenate([_NODES[:, 1:].ravel(), _NODES[1:].ravel()])
+_AXES = (_TO - _FROM) // GRID
 _SHARES = np.array([0.15, 0.35, 0.55, 0.75, 0.9, 1.0])  # of the way from the centre to the edge
 
 
@@ -17,7 +24,7 @@ _SHARES = np.array([0.15, 0.35, 0.55, 0.75, 0.9, 1.0])  # of the way from the ce
 class Spread:
     points: Array  # (2, N)
     neighbours: tuple[Array, Array]  # pairs of points that lie close together
-    holds: Callable[[Array], Array] | None  # as in `Region`; None when the piece appears to be unbounded
+    holds: Callable[[Array], Mask] | None  # as in `Region`; None when the piece appears to be unbounded
 
 
 def ray_directions(objective: Objective, centre: Array, count: int) -> Array:
@@ -51,7 +58,7 @@ def along_rays(objective: Objective, centre: Array, level: float, x0: Array | No
     rings = middle[..., None] + (directions * near)[..., None] * _SHARES
     points = np.column_stack([rings.reshape(2, -1), centre, centre if x0 is None else x0])
 
-    def holds(asked: Array) -> Array:
+    def holds(asked: Array) -> Mask:
         between = middle[..., None] + (asked.T - middle)[..., None] * _SHARES[:-1]
         with np.errstate(all="ignore"):
             return (objective.f(between.reshape(2, -1)).reshape(len(asked), -1) <= level).all(axis=1)
@@ -59,12 +66,12 @@ def along_rays(objective: Objective, centre: Array, level: float, x0: Array | No
     return Spread(points, (rings.reshape(2, -1), np.roll(rings, 1, axis=1).reshape(2, -1)), holds)
 
 
-def _connected(mask: Array, seed: tuple[int, int]) -> Array:
-    """The cells joined to the seed. Each sweep takes in whole runs of cells, along rows and then columns."""
-    starts = [cells & ~np.pad(cells, ((0, 0), (1, 0)))[:, :-1] for cells in (mask, mask.T)]
+def _connected(mask: Mask, seeds: tuple[Any, Any]) -> Mask:
+    """The cells joined to the seeds. Each sweep takes in whole runs of cells, along rows and then columns."""
+    starts = [np.hstack([cells[:, :1], cells[:, 1:] & ~cells[:, :-1]]) for cells in (mask, mask.T)]
     rows, columns = (np.cumsum(start).reshape(start.shape) for start in starts)
     piece = np.zeros_like(mask)
-    piece[seed] = True
+    piece[seeds] = True
     size = 0
     while size != (size := int(piece.sum())):
         for runs in (rows, columns.T):
@@ -74,46 +81,56 @@ def _connected(mask: Array, seed: tuple[int, int]) -> Array:
     return piece
 
 
-def _slide(objective: Objective, nodes: Array, room: Array) -> Array:
-    """A few steps of steepest descent from each node, kept within `room` of it."""
-    points = nodes
-    for _ in range(3):
-        g, H = objective.grad(points), objective.hess(points)
-        bend = np.maximum(np.einsum("in,ijn,jn->n", g, H, g), 0.0)
-        stride = np.fmin((g * g).sum(axis=0) / bend, (room / abs(g)).min(axis=0))
-        points = nodes + np.nan_to_num(points - stride * g - nodes).clip(-room, room)
-    return points
+def _bottoms(objective: Objective, left: Array, right: Array, falling: Array, rising: Array) -> Array:
+    """The lowest point of each segment, given that f's slope along it changes from falling to rising."""
+    along = right - left
+    low, high = np.zeros(len(falling)), np.ones(len(falling))
+    for step in range(6):
+        share = (low + high) / 2 if step < 3 else low + (high - low) * falling / (falling - rising)
+        slope = (objective.grad(left + share * along) * along).sum(axis=0)
+        down = slope < 0
+        low, falling = np.where(down, share, low), np.where(down, slope, falling)
+        high, rising = np.where(down, high, share), np.where(down, rising, slope)
+    return left + share * along
 
 
 class _Grid:
-    """The cells of one box that the piece around x0 seems to meet."""
+    """The nodes of one box that lie in the piece that holds the `known` points, or beside a thin part."""
 
-    def __init__(self, objective: Objective, x0: Array, level: float, low: Array, high: Array) -> None:
+    def __init__(self, objective: Objective, known: Array, level: float, low: Array, high: Array) -> None:
         self.low, self.high, self.cell = low, high, (high - low) / (GRID - 1)
         self.points = View(low[0], high[0], low[1], high[1]).grid(GRID)[2]
         self.excess = objective.f(self.points) - level
-        self.reach = 0.6 * self.cell @ abs(objective.grad(self.points))
+        self.rises = objective.grad(self.points) * self.cell[:, None]
         met = self.excess <= 0
-        # A valley thinner than a cell is found by sliding down from the nodes beside it.
-        beside = np.flatnonzero(~met & np.isfinite(self.excess) & (self.excess <= self.reach))
-        bottoms = _slide(objective, self.points[:, beside], 0.6 * self.cell[:, None])
-        dips = objective.f(bottoms) <= level
-        met[beside[dips]] = True
-        self.bottoms, self.bottom_cells = bottoms[:, dips], beside[dips]
-        row, column = self.index(x0[None])
-        mask = met.reshape(GRID, GRID)
-        mask[row, column] = True
-        self.piece = _connected(mask, (int(row[0]), int(column[0])))
+        # A valley thinner than a cell shows as a link along which the slope changes sign.
+        falling, rising = self.rises[_AXES, _FROM], self.rises[_AXES, _TO]
+        dips = (falling < 0) & (rising > 0) & ~(met[_FROM] & met[_TO])
+        left, right = _FROM[dips], _TO[dips]
+        bottoms = _bottoms(
+            objective, self.points[:, left], self.points[:, right], falling[dips], rising[dips]
+        )
+        deep = objective.f(bottoms) <= level
+        met[left[deep]] = met[right[deep]] = True
+        mask, seeds = met.reshape(GRID, GRID), self.index(known.T)
+        mask[seeds] = True
+        # Nodes that touch only at a corner are joined too.
+        mask[1:, :-1] |= mask[:-1, :-1] & mask[1:, 1:]
+        mask[1:, 1:] |= mask[:-1, 1:] & mask[1:, :-1]
+        self.piece = _connected(mask, seeds)
+        piece = self.piece.ravel()
+        self.within = piece & (self.excess <= 0)
+        self.found = np.hstack([known, self.points[:, self.within], bottoms[:, deep & piece[left]]])
 
-    def index(self, points: Array) -> tuple[Array, Array]:
+    def index(self, points: Array) -> tuple[Any, Any]:
         column, row = np.rint((points - self.low) / self.cell).clip(0, GRID - 1).astype(int).T
         return row, column
 
-    def holds(self, points: Array) -> Array:
+    def holds(self, points: Array) -> Mask:
         return self.piece[self.index(points)] & ((self.low <= points) & (points <= self.high)).all(axis=1)
 
     @property
-    def exits(self) -> Array:
+    def exits(self) -> Mask:
         """Where the piece meets the box: [[left, bottom], [right, top]]."""
         return np.array([[self.piece[:, end].any(), self.piece[end].any()] for end in (0, -1)])
 
@@ -131,19 +148,19 @@ def _fitted_grid(objective: Objective, x0: Array, level: float) -> _Grid:
     view = objective.view
     pad = 0.1 * np.array([view.right - view.left, view.top - view.bottom])
     low, high = np.minimum([view.left, view.bottom], x0 - pad), np.maximum([view.right, view.top], x0 + pad)
-    first = grid = _Grid(objective, x0, level, low, high)
-    for growth in (1, 1.5, 2, 8):
+    first = grid = _Grid(objective, x0[:, None], level, low, high)
+    for growth in (1, 4, 8, 8, 12):
         if not grid.escapes:
             break
         below, above = growth * (grid.high - grid.low) * grid.exits
-        grid = _Grid(objective, x0, level, grid.low - below, grid.high + above)
-    if grid.escapes:
-        return first
+        grid = _Grid(objective, grid.found, level, grid.low - below, grid.high + above)
+    if grid is not first or grid.escapes:
+        return first if grid.escapes else grid
     for _ in range(3):
         low, high = grid.extent()
         if (high - low > 0.6 * (grid.high - grid.low)).all():
             break
-        closer = _Grid(objective, x0, level, low, high)
+        closer = _Grid(objective, x0[:, None], level, low, high)
         if closer.escapes:
             break
         grid = closer
@@ -152,10 +169,9 @@ def _fitted_grid(objective: Objective, x0: Array, level: float) -> _Grid:
 
 def on_a_grid(objective: Objective, x0: Array, level: float) -> Spread:
     grid = _fitted_grid(objective, x0, level)
-    piece = grid.piece.ravel()
-    within = piece & (grid.excess <= 0)
+    piece, within = grid.piece.ravel(), grid.within
     # The extremes tend to lie on the edge, so the nodes beside it are moved onto it by Newton's method.
-    edge = nodes = grid.points[:, piece & (abs(grid.excess) <= 2 * grid.reach)]
+    edge = nodes = grid.points[:, piece & (abs(grid.excess) <= 1.5 * abs(grid.rises).sum(axis=0))]
     for _ in range(4 if edge.size else 0):
         g = objective.grad(edge)
         edge = edge - g * (objective.f(edge) - level) / (g * g).sum(axis=0)
@@ -163,9 +179,7 @@ def on_a_grid(objective: Objective, x0: Array, level: float) -> Spread:
         depth = -grid.excess[within].min(initial=0.0)
         close = (abs(edge - nodes) <= 2 * grid.cell[:, None]).all(axis=0)
         edge = edge[:, close & (objective.f(edge) - level <= 1e-2 * depth)]
-    pairs = within & np.roll(within, -1) & (np.arange(GRID * GRID) % GRID < GRID - 1)
-    uprights = within & np.roll(within, -GRID) & (np.arange(GRID * GRID) < GRID * (GRID - 1))
-    here = np.column_stack([grid.points[:, pairs], grid.points[:, uprights], x0])
-    there = np.column_stack([grid.points[:, np.roll(pairs, 1)], grid.points[:, np.roll(uprights, GRID)], x0])
-    points = np.column_stack([grid.points[:, within], grid.bottoms[:, piece[grid.bottom_cells]], edge, x0])
+    links = within[_FROM] & within[_TO]
+    here, there = (np.column_stack([grid.points[:, ends[links]], x0]) for ends in (_FROM, _TO))
+    points = np.column_stack([grid.found, edge])
     return Spread(points, (here, there), None if grid.escapes else grid.holds)
