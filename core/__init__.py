@@ -1,5 +1,6 @@
 """Descent Lab's public Python surface. Whatever `__all__` does not name is internal."""
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from .report import scenario_report
 from .result import solve
 from .scenario import Scenario
 
-__all__ = ["InputError", "Scenario", "from_link", "run", "system", "to_link"]
+__all__ = ["InputError", "Scenario", "fit", "from_link", "run", "system", "to_link"]
 
 
 def run(link: str | Scenario) -> dict[str, Any]:
@@ -34,3 +35,27 @@ def system(
     from .systems.report import solve_given
 
     return solve_given(matrix, run, b, x0, {"tol": tol, "iters": iters, "seconds": seconds})
+
+
+def fit(
+    file: str | os.PathLike[str] | bytes,
+    model: str,
+    target: str,
+    *,
+    columns: str | Sequence[str] = (),
+    positive: str | None = None,
+    ridge: float | None = None,
+    standardise: bool = True,
+    run: str | Sequence[str] = (),
+    tol: float | None = None,
+    iters: int | None = None,
+) -> dict[str, Any]:
+    """Fits a `linear`, `logistic` or `svm` model of one column, and returns what the `fit` command prints.
+
+    `file` is the path or the bytes of a CSV, TSV or xlsx file.
+    """
+    from .applications.fit import fit_file
+
+    switch = "yes" if standardise else "no"
+    options = {"positive": positive, "ridge": ridge, "standardise": switch, "tol": tol, "iters": iters}
+    return fit_file(file, model, target, columns, run, options)

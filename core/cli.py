@@ -6,13 +6,35 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from . import run, system
+from . import fit, run, system
 from .errors import InputError
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]} (see {self.prog} --help).")
+
+
+def _add_fit(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", help="a CSV, TSV or xlsx file")
+    command.add_argument("--model", default="linear", help="linear (the default), logistic or svm")
+    command.add_argument("--target", required=True, help="the column to predict")
+    command.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        dest="columns",
+        help="one to predict from (default: all numeric)",
+    )
+    command.add_argument("--positive", help="the class to predict (default: 1, yes, or the last by alphabet)")
+    command.add_argument("--ridge", help="the penalty λ on the slopes (default: 0, and 0.1 for svm)")
+    command.add_argument(
+        "--raw", action="store_false", dest="standardise", help="do not standardise the columns"
+    )
+    command.add_argument("--run", action="append", default=[], help="default: newton:armijo; up to 6")
+    command.add_argument("--tol", help="the gradient norm to stop at (default: near rounding)")
+    command.add_argument("--iters", help="the most steps for a run (default: 200)")
+    command.set_defaults(call=lambda given: fit(**{k: v for k, v in vars(given).items() if k != "call"}))
 
 
 def _parser(program: str) -> argparse.ArgumentParser:
@@ -40,6 +62,7 @@ def _parser(program: str) -> argparse.ArgumentParser:
             seconds=given.seconds,
         )
     )
+    _add_fit(commands.add_parser("fit", help="fit a model to one column of a table"))
     return parser
 
 

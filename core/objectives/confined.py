@@ -34,7 +34,7 @@ def _stations(objective: Objective, edge: Edge) -> Array:
     speed = norm(tangent) or 1.0
     nearest, width = (centre - origin).dot(tangent) / speed**2, (view.right - view.left) / speed
     t = nearest + width * np.concatenate([np.linspace(-1, 1, _SAMPLES), np.sinh(np.linspace(-25, 25, 200))])
-    even = np.linspace(low, high, _SAMPLES) if math.isfinite(high) else []
+    even = np.linspace(low, high, _SAMPLES) if math.isfinite(high) else np.empty(0)
     return np.unique(np.concatenate([t[(low < t) & (t < high)], even]))
 
 

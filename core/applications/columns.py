@@ -1,0 +1,72 @@
+"""The columns that a model reads from a table, and the rows that it has to leave out."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, quoted
+from ..files.table import Table
+from ..files.table_cells import Column, folded
+from ..text import count, either, exact
+
+MAX_CLASSES = 20
+
+
+def numeric_names(table: Table, *besides: str) -> tuple[str, ...]:
+    """The columns that are read by default. One with no heading is taken for row numbers."""
+    return tuple(c.name for c in table.columns if c.numeric and c.named and c.name not in besides)
+
+
+def complete_rows(table: Table, columns: dict[str, Array], least: int = 2) -> tuple[Array, tuple[str, ...]]:
+    """The columns side by side, without the rows that lack a value, and the notes that say so."""
+    data = np.column_stack(list(columns.values()))
+    kept, notes = data[~np.isnan(data).any(axis=1)], table.notes
+    if len(kept) < least:
+        raise InputError(
+            f"This needs at least {count(least, 'complete row')}, and the table has {len(kept)}."
+        )
+    if dropped := len(data) - len(kept):
+        where = either([quoted(name) for name, values in columns.items() if np.isnan(values).any()][:4])
+        notes += (f"Dropped {dropped:,} of {len(data):,} rows, which have no number or class in {where}.",)
+    return kept, notes
+
+
+def numbers_of(table: Table, *names: str) -> dict[str, Array]:
+    return {name: table.column(name).values() for name in names}
+
+
+def class_names(column: Column) -> tuple[str, ...]:
+    """In order. Unless told otherwise, a model predicts the last: 1, yes, true, or the last by alphabet."""
+    if column.fault and len(column.labels) > MAX_CLASSES:
+        raise InputError(column.fault)
+    if column.numbers is None:
+        names = sorted(column.labels, key=str.casefold)
+    elif column.codes is None:
+        names = list(map(exact, np.unique(column.numbers[~np.isnan(column.numbers)])[: MAX_CLASSES + 1]))
+    else:
+        spelling = dict(zip(column.numbers.tolist(), column.cells(), strict=True))
+        names = [spelling[truth] for truth in (0, 1) if truth in spelling]
+    if len(names) > MAX_CLASSES:
+        raise InputError(
+            f"The column {quoted(column.name)} has more than {MAX_CLASSES} different values, so it is not a "
+            "column of classes."
+        )
+    return tuple(names)
+
+
+def find_class(column: Column, name: str) -> str:
+    classes = class_names(column)
+    if found := next((known for known in classes if folded(known) == folded(name)), None):
+        return found
+    choices = either(map(quoted, classes))
+    raise InputError(f"The column {quoted(column.name)} has no class {quoted(name)}: choose {choices}.")
+
+
+def membership(column: Column, positive: str) -> Array:
+    """1 for each row of the class, 0 for any other, and NaN where the cell is empty."""
+    if column.codes is None:
+        keys, wanted = column.values(), float(positive)
+    elif column.numbers is None:
+        keys, wanted = column.codes, column.labels.index(positive)
+    else:  # “yes” and “y” are one class
+        keys, wanted = column.numbers, column.numbers[column.codes == column.labels.index(positive)][0]
+    return np.where(np.isnan(keys), np.nan, keys == wanted)

@@ -1,0 +1,157 @@
+"""The columns of a linear model, and the change of variables that standardises them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import EPSILON, Array, norm
+from ..errors import InputError, quoted
+from ..objectives.base import Objective
+from ..params import Choice
+from .base import Problem
+from .plane import Plane, principal_plane, view_around, whole_plane
+from .squares import triangular
+
+MAX_INPUTS = 30
+COLLINEAR = 1e-7  # a column is a combination of others if it is within this share of its length of one
+STANDARDISE = Choice("standardise", "standardise the columns", "no", {"no": "no", "yes": "yes"})
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A model's score is Z·s for standardised coefficients s, and (1, X)·β in the data's units."""
+
+    names: tuple[str, ...]
+    X: Array
+    mean: Array
+    spread: Array
+    left_out: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @cached_property
+    def Z(self) -> Array:
+        return np.asfortranarray(np.column_stack([np.ones(len(self.X)), (self.X - self.mean) / self.spread]))
+
+    @property
+    def to_standard(self) -> Array:
+        """s = this·β."""
+        T = np.diag([1.0, *self.spread])
+        T[0, 1:] = self.mean
+        return T
+
+    @property
+    def to_data(self) -> Array:
+        """β = this·s."""
+        T = np.diag([1.0, *(1 / self.spread)])
+        T[0, 1:] = -self.mean / self.spread
+        return T
+
+    def penalty(self, ridge: float) -> Array:
+        """The diagonal that gives λ‖slopes‖², with the slopes in the data's units, from s."""
+        return ridge * np.array([0.0, *self.spread**-2.0])
+
+
+def _independent(centred: Array) -> list[int]:
+    """The columns that are not combinations of those before them."""
+    R = triangular(centred)
+    kept: list[int] = []
+    for j in range(R.shape[1]):
+        pivots = abs(triangular(R[:, [*kept, j]]).diagonal())
+        if len(pivots) > len(kept) and pivots[-1] > COLLINEAR * norm(R[:, j]):
+            kept.append(j)
+    return kept
+
+
+def design(names: tuple[str, ...], X: Array, keep_collinear: bool) -> Design:
+    """Leaves out the columns that would make the answer ambiguous. A ridge settles collinear ones."""
+    if not names:
+        raise InputError("The model needs at least one numeric column besides the one that it predicts.")
+    if len(names) > MAX_INPUTS:
+        raise InputError(f"A model can read up to {MAX_INPUTS} columns, and this one has {len(names)}.")
+    X = np.asfortranarray(X)
+    mean, spread = X.mean(axis=0), X.std(axis=0)
+    varies = (np.ptp(X, axis=0) > 8 * EPSILON * abs(mean)) & (spread > 1e-30)
+    if not varies.any():
+        raise InputError(f"The column {quoted(names[0])} is constant, and no other is left to predict from.")
+    notes = [
+        f"The column {quoted(name)} is constant, so the intercept does its job: it is left out."
+        for name, useful in zip(names, varies, strict=True)
+        if not useful
+    ]
+    varying = np.flatnonzero(varies)
+    independent = varying[_independent((X[:, varying] - mean[varying]) / spread[varying])]
+    for j in np.setdiff1d(varying, independent):
+        remedy = (
+            "only the ridge decides how they share the weight"
+            if keep_collinear
+            else "many fits are equally good. It is left out; a ridge would keep it"
+        )
+        notes.append(f"The column {quoted(names[j])} is collinear with the columns before it, so {remedy}.")
+    kept = varying if keep_collinear else independent
+    used = tuple(names[j] for j in kept)
+    left_out = tuple(name for name in names if name not in used)
+    return Design(used, X[:, kept], mean[kept], spread[kept], left_out, tuple(notes))
+
+
+def root_range(root: Array, change: Array, undo: Array) -> tuple[float, float]:
+    """The least and greatest eigenvalue of (root·change)ᵀ(root·change), for a square root.
+
+    The least comes from the inverse, which keeps its digits however badly `change` is scaled.
+    """
+    most = float(np.linalg.norm(root @ change, 2)) ** 2
+    try:
+        return min(most, float(np.linalg.norm(undo @ np.linalg.inv(root), 2)) ** -2), most
+    except np.linalg.LinAlgError:
+        return 0.0, most
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LinearFit(Problem):
+    """Its unknowns are s when standardised and β otherwise. The function is the same, and so is the fit."""
+
+    design: Design
+    target: str
+    y: Array
+    standardised: bool
+    kappa: tuple[float, float] | None  # of the Hessian at the optimum: as given, and standardised
+
+    def values(self, x: Array) -> Array:
+        return x @ self.design.to_data.T if self.standardised else x
+
+    def point(self, values: Array) -> Array:
+        return self.design.to_standard @ values if self.standardised else values
+
+    def scores(self, x: Array, X: Array) -> Array:
+        """The model's score for each row of X."""
+        beta = self.values(x)
+        return beta[..., :1] + beta[..., 1:] @ X.T
+
+
+def changes(columns: Design, standardised: bool) -> tuple[Array, Array]:
+    """The matrices from a run's unknowns to s, and back."""
+    same = np.eye(len(columns.names) + 1)
+    return (same, same) if standardised else (columns.to_standard, columns.to_data)
+
+
+def condition_numbers(columns: Design, root: Array) -> tuple[float, float]:
+    """As given and standardised, for the Hessian rootᵀ·root in s."""
+    raw, standard = (root_range(root, *changes(columns, switch)) for switch in (False, True))
+    return raw[1] / raw[0] if raw[0] else np.inf, standard[1] / standard[0] if standard[0] else np.inf
+
+
+def framed(objective: Objective, columns: Design, standardised: bool, far: Array) -> tuple[Objective, Plane]:
+    """The objective with its start at 0 and a view that reaches to `far`, and the plane to draw."""
+    start = np.zeros(len(far))
+    if len(far) > 2:
+        through = "the optimum" if objective.minima else "a good fit"
+        plane = principal_plane(far, objective.hess(far if objective.minima else start), through)
+    else:
+        name = columns.names[0]
+        plane = whole_plane(
+            (f"value at the mean {name}", f"slope per s.d. of {name}")
+            if standardised
+            else ("intercept", f"slope of {name}")
+        )
+    view = view_around(plane.shadow(np.array([start, far])))
+    return replace(objective, start=tuple(start), view=view), plane

@@ -1,0 +1,63 @@
+"""Least squares, with an optional ridge."""
+
+import math
+
+import numpy as np
+
+from ..methods import METHODS
+from ..objectives.base import Minimum
+from ..params import Number
+from .base import Application, Example, Inputs, without
+from .columns import complete_rows, numbers_of
+from .design import MAX_INPUTS, STANDARDISE, LinearFit, changes, condition_numbers, design, framed, root_range
+from .squares import squares, triangular
+
+RIDGE = Number("ridge", "ridge λ", 0.0, (0, 1e9), (1e-4, 100), log=True)
+
+
+def _build(inputs: Inputs) -> LinearFit:
+    ridge, standardised = inputs.settings.number("ridge"), inputs.settings["standardise"] == "yes"
+    data, notes = complete_rows(inputs.table, numbers_of(inputs.table, *inputs.x, inputs.y))
+    columns, y = design(inputs.x, data[:, :-1], keep_collinear=ridge > 0), data[:, -1]
+    n = len(columns.names) + 1
+    # One QR factorisation folds every row into a small triangle, so a step costs the same for any table.
+    ridge_rows = np.diag(np.sqrt([*columns.penalty(ridge), 0.0]))
+    rows = np.column_stack([columns.Z, y - y.mean()]) / math.sqrt(len(y))
+    triangle = triangular(np.vstack([rows, ridge_rows]))
+    root, c, floor = triangle[:n, :n], triangle[:n, n] + y.mean() * triangle[:n, 0], triangle[n, n] ** 2 / 2
+    change, undo = changes(columns, standardised)
+    best = Minimum(undo @ np.linalg.solve(root, c), float(floor))
+    objective = squares(root @ change, c, best.f, root_range(root, change, undo), best)
+    objective, plane = framed(objective, columns, standardised, best.x)
+    return LinearFit(
+        objective=objective,
+        plane=plane,
+        unknowns=("intercept", *columns.names),
+        rows=len(y),
+        notes=notes + columns.notes,
+        design=columns,
+        target=inputs.y,
+        y=y,
+        standardised=standardised,
+        kappa=condition_numbers(columns, root),
+    )
+
+
+LEAST_SQUARES = Application(
+    "least-squares",
+    "Least squares",
+    "Each point of the map is a line through the data. Standardise the columns, and watch the valley.",
+    r"\frac1{2n}\sum_i(\beta_0+\beta^\top x_i-y_i)^2+\frac\lambda2\|\beta\|^2",
+    _build,
+    (
+        Example("line", ("x",), "y"),
+        Example("tips", ("total_bill",), "tip"),
+        Example("iris", ("sepal_length", "sepal_width", "petal_length"), "petal_width"),
+    ),
+    ("gradient:inverse-l", "nesterov:inverse-l,momentum=strong"),
+    (RIDGE, STANDARDISE),
+    inputs=MAX_INPUTS,
+    reads=frozenset({"y"}),
+    methods=without(METHODS, "projected"),
+    layout="One row for each observation, with a numeric column to predict and at least one more.",
+)

@@ -1,0 +1,97 @@
+"""A linear programme on a polygon."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, norm
+from ..errors import InputError
+from ..methods.base import Method
+from ..objectives.base import Curvature, Minimum, Objective
+from ..params import Number
+from ..stopping import Stopping
+from ..text import point
+from .base import Application, Example, Inputs, Problem
+from .central_path import PARAMS, barrier_method, central_path
+from .columns import complete_rows, numbers_of, numeric_names
+from .plane import view_around, whole_plane
+from .polygon import Polygon, polygon
+
+MAX_INEQUALITIES = 40
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Programme(Problem):
+    region: Polygon
+    c: Array
+    barrier: Method
+
+    @cached_property
+    def path(self) -> Array:
+        return central_path(self.region, self.c)
+
+
+def _build(inputs: Inputs) -> Programme:
+    names = numeric_names(inputs.table)
+    if len(names) != 3:
+        raise InputError(
+            f"Each row a₁x + a₂y ≤ b needs exactly 3 numeric columns, and the table has {len(names)}."
+        )
+    data, notes = complete_rows(inputs.table, numbers_of(inputs.table, *names), least=3)
+    if len(data) > MAX_INEQUALITIES:
+        raise InputError(
+            f"There can be up to {MAX_INEQUALITIES} inequalities, and the table has {len(data):,}."
+        )
+    c = np.array([inputs.settings.number("c1"), inputs.settings.number("c2")])
+    if norm(c) < 1e-9:
+        raise InputError("The cost has no direction: c1 and c2 cannot both be 0.")
+    region = polygon(data[:, :2], data[:, 2])
+    costs = region.corners @ c
+    best = Minimum(region.corners[costs.argmin()], float(costs.min()))
+    tied = region.corners[costs <= best.f + 1e-13 * abs(costs).max()]
+    objective = Objective(
+        c.dot,
+        lambda p: c if p.ndim == 1 else np.outer(c, np.ones(p.shape[1])),
+        lambda p: np.zeros((2, 2, *p.shape[1:])),
+        view=view_around(region.corners, 0.2),
+        start=tuple(0.7 * region.corners[0] + 0.3 * region.middle),
+        minima=(best,),
+        infimum=best.f,
+        has_minimiser=True,
+        remark=f"The whole side from {point(tied[0])} to {point(tied[-1])} is optimal."
+        if len(tied) > 1
+        else "",
+        matrix=np.zeros((2, 2)),
+        everywhere=Curvature(0.0, np.inf, K=0.0),
+        feasible=region.feasible(),
+    )
+    return Programme(
+        objective=objective,
+        plane=whole_plane(names),
+        unknowns=names[:2],
+        rows=len(data),
+        notes=notes,
+        region=region,
+        c=c,
+        barrier=barrier_method(region, c),
+    )
+
+
+PROGRAMME = Application(
+    "linear-programme",
+    "Linear programme",
+    "The optimum is a corner. The barrier reaches it from inside; the ellipsoid cuts the rest away.",
+    r"c^\top x\quad\text{subject to }a_i^\top x\le b_i",
+    _build,
+    (Example("hexagon"), Example("sliver")),
+    ("ellipsoid,radius=6",),
+    (
+        Number("c1", "cost c₁", -1.0, (-1e6, 1e6), (-3, 3)),
+        Number("c2", "cost c₂", -1.4, (-1e6, 1e6), (-3, 3)),
+        *PARAMS,
+    ),
+    methods=("ellipsoid", "projected"),
+    stopping=Stopping(stop="gap", tol=1e-6),
+    layout="One row for each inequality a₁x + a₂y ≤ b, as three numbers. They must enclose a polygon.",
+)

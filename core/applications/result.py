@@ -1,0 +1,142 @@
+"""From an application's scenario to its result, at a cost that no link or table can make large."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..bounds import assess_run
+from ..bounds.records import assess
+from ..cache import Cache
+from ..constants import Ground, step_curvature, survey
+from ..descent import descend
+from ..methods.base import Shows
+from ..objectives.base import Objective
+from ..outcome import Outcome
+from ..params import Settings
+from ..result import RunResult
+from ..runspec import RunSpec
+from ..status import Status
+from ..stopping import Stopping
+from .base import Application, Inputs, Problem
+from .bounds import THEOREMS
+from .central_path import PARAMS
+from .programme import Programme
+from .scenario import AppScenario
+
+WORK = 1.2  # seconds of evaluations for all runs together, by the problem's own estimate
+MAX_STEPS = 5000
+MAX_CENTRINGS = 600
+_OVERHEAD = 4e-5  # seconds for an evaluation on no data
+_SLOWEST_SHRINK = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class AppResult:
+    scenario: AppScenario
+    problem: Problem
+    start: Array
+    runs: tuple[RunResult, ...]  # the scenario's own, and then the barrier of a linear programme
+    notes: tuple[str, ...]
+
+
+def _weigh_problem(problem: Problem) -> float:
+    """Roughly, bytes."""
+    n = len(problem.unknowns)
+    return 20_000 + 8 * n * n + (32 * problem.rows * n if problem.rows > n else 0)
+
+
+def _weigh_run(entry: tuple[Problem, RunResult]) -> float:
+    problem, trace = entry[0], entry[1].outcome.trace
+    states = {id(it.state): it.state.nbytes for it in trace.iterates if it.state is not None}
+    size = 700 * len(trace.f) + 200 * trace.totals[0] + 40 * trace.x.size + sum(states.values())
+    return size + _weigh_problem(problem) / 3  # a run keeps its problem alive, usually with others
+
+
+_problems: Cache[tuple[Inputs, Problem]] = Cache(
+    80e6, lambda entry: entry[0].table.weight + _weigh_problem(entry[1])
+)
+_runs: Cache[tuple[Problem, RunResult]] = Cache(60e6, _weigh_run)
+
+
+def build(app: Application, inputs: Inputs) -> Problem:
+    """Raises InputError for data that cannot pose the problem."""
+
+    def make() -> tuple[Inputs, Problem]:
+        with np.errstate(all="ignore"):
+            problem = app.build(inputs)
+        return inputs, replace(problem, objective=replace(problem.objective, latex=app.latex))
+
+    return _problems.get((app.id, inputs), make)[1]
+
+
+def _affordable(problem: Problem, run: RunSpec, stopping: Stopping, share: float) -> Stopping:
+    """Budgets in counts, so that a link gives the same run on any machine. The clock is only a backstop."""
+    n = len(problem.unknowns)
+    cost = _OVERHEAD + problem.cost + 2e-7 * n
+    if run.method.shows in (Shows.HESSIAN, Shows.TRUST_REGION):
+        cost += problem.cost * n / 6 + 4e-8 * n * n
+    return replace(
+        stopping,
+        iters=min(stopping.iters, MAX_STEPS),
+        evals=min(stopping.evals, max(30, int(share * WORK / cost))),
+        seconds=min(stopping.seconds, 1.0 + 2 * share * WORK),
+    )
+
+
+def _brisk(problem: Problem, run: RunSpec) -> RunSpec:
+    """A budget is checked between steps, and one slow backtracking step can take thousands of trials."""
+    slow = problem.cost > 2e-4 and float(run.settings.get("shrink", 0)) > _SLOWEST_SHRINK
+    return run.changed({"shrink": _SLOWEST_SHRINK}) if slow else run
+
+
+def _stepped_on(problem: Problem, x0: Array, run: RunSpec) -> Objective:
+    """On a long table, a rule that needs an estimate of M takes it from the sketch."""
+    objective = problem.objective
+    needs = run.rule_id in ("inverse-l", "silver") or run.settings.get("momentum") in ("strong", "tuned")
+    if problem.sketch is None or objective.everywhere or not needs:
+        return objective
+    return replace(objective, everywhere=step_curvature(problem.sketch, x0))
+
+
+def _ground(problem: Problem, outcome: Outcome) -> Ground:
+    objective = problem.objective
+    if problem.sketch is not None:
+        return Ground(
+            objective.everywhere, None, "the table is too long for the curvature on S to be sampled"
+        )
+    if len(problem.unknowns) > 50:  # the survey's own cache would keep the large Hessian alive
+        return Ground(objective.everywhere, None, "only the constants of the whole space are known")
+    return survey(objective, outcome.trace.x[0], False, outcome.target)
+
+
+def solve_run(problem: Problem, x0: Array, run: RunSpec, stopping: Stopping) -> RunResult:
+    def make() -> tuple[Problem, RunResult]:
+        trace = descend(_stepped_on(problem, x0, run), x0, run, stopping)
+        outcome = Outcome(problem.objective, run, stopping, trace)
+        ground = _ground(problem, outcome)
+        if isinstance(problem, Programme) and run.method is problem.barrier:
+            return problem, RunResult(outcome, ground, assess(THEOREMS, (outcome, problem)))
+        return problem, RunResult(outcome, ground, assess_run(outcome, ground))
+
+    return _runs.get((problem, x0.tobytes(), run, stopping), make)[1]
+
+
+def solve(scenario: AppScenario) -> AppResult:
+    """Raises InputError for data that cannot pose the problem."""
+    problem, asked = build(scenario.app, scenario.inputs), scenario.stopping
+    start, notes, results = problem.start(scenario.x0), list(problem.notes), []
+    for given in scenario.runs:
+        run = _brisk(problem, given)
+        stopping = _affordable(problem, run, asked, 1 / len(scenario.runs))
+        results.append(solve_run(problem, start, run, stopping))
+        trace = results[-1].outcome.trace
+        if run is not given:
+            notes.append(f"On a problem of this size, shrink is held to {_SLOWEST_SHRINK}.")
+        if trace.status == Status.BUDGET and trace.steps < asked.iters and sum(trace.totals) < asked.evals:
+            notes.append("To keep the page quick, a run on a problem of this size stops early.")
+    if isinstance(problem, Programme):
+        settings = Settings({param.name: scenario.inputs.settings[param.name] for param in PARAMS})
+        stopping = replace(asked, iters=min(asked.iters, MAX_CENTRINGS))
+        results.append(solve_run(problem, start, RunSpec(problem.barrier, None, settings), stopping))
+    return AppResult(scenario, problem, start, tuple(results), tuple(dict.fromkeys(notes)))

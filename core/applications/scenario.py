@@ -1,0 +1,161 @@
+"""One application with its data and runs, as a value, and its link. Version 1's defaults are frozen."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TypeVar
+from urllib.parse import quote
+
+from ..errors import InputError, quoted
+from ..files.table import Table, read_table
+from ..link import read_point
+from ..params import Choice, Complain, read_param, refuse
+from ..query import Query
+from ..runspec import RunSpec, read_runs
+from ..stopping import STOP_KEYS, Stopping
+from ..text import count, either, exact
+from . import APPLICATIONS
+from .base import Application, Example, Inputs
+from .columns import class_names, find_class, numeric_names
+from .datasets import DATASETS
+
+T = TypeVar("T")
+
+OWN = "own"  # in place of a built-in table's id
+MAX_TABLE_IN_LINK = 4000  # characters, once encoded
+APP = Choice("app", "application", "least-squares", {app.id: app.title for app in APPLICATIONS.values()})
+COLUMN_KEYS = ("x", "y", "positive")
+
+
+@dataclass(frozen=True)
+class AppScenario:
+    app: Application
+    data: str
+    inputs: Inputs
+    x0: tuple[float, float] | None  # None: the application's usual start
+    runs: tuple[RunSpec, ...]
+    stopping: Stopping
+
+    @property
+    def travels(self) -> bool:
+        """Whether the link is enough to open the same data."""
+        return self.data != OWN or fits_in_link(self.inputs.table)
+
+
+def fits_in_link(table: Table) -> bool:
+    small = table.rows * len(table.columns) <= MAX_TABLE_IN_LINK // 2 and table.weight < 200_000
+    return small and len(quote(table.text, safe=",:=/")) <= MAX_TABLE_IN_LINK
+
+
+def _or_default(read: Callable[[str], T], text: str | None, default: T, complain: Complain) -> T:
+    try:
+        return default if text is None else read(text)
+    except InputError as error:
+        complain(str(error))
+        return default
+
+
+def _read_data(
+    app: Application, query: Query, upload: Table | None, complain: Complain
+) -> tuple[Example, Table]:
+    examples, first = {example.data: example for example in app.examples}, app.examples[0]
+    name = (query.get("data") or (first.data if query.get("table") is None else OWN)).strip().lower()
+    if name == OWN:
+        if query.get("table") is None and upload is None:
+            complain("This link's table was too large to travel in it: upload the file again.")
+        elif table := _or_default(read_table, query.get("table"), upload, complain):
+            return Example(OWN, model=first.model), table
+    elif name not in examples:
+        complain(f"data must be {either([*examples, OWN])}, not {quoted(name)}.")
+    example = examples.get(name, first)
+    return example, DATASETS[example.data].table
+
+
+def _usual_target(app: Application, table: Table) -> str:
+    """The last column that can be predicted: of two classes if it can be, for a classifier."""
+    if "positive" in app.reads:
+        sizes = {}
+        for column in reversed(table.columns):
+            with suppress(InputError):
+                sizes[column.name] = len(class_names(column))
+        if sizes:
+            return min(sizes, key=lambda name: (sizes[name] != 2, table.column(name).numeric))
+    return (numeric_names(table) or table.names)[-1]
+
+
+def _read_columns(
+    app: Application, query: Query, example: Example, table: Table, complain: Complain
+) -> tuple[tuple[str, ...], str, str]:
+    def numeric(name: str) -> str:
+        column = table.column(name)
+        if not column.numeric:
+            column.values()
+        return column.name
+
+    def classes(name: str) -> str:
+        class_names(table.column(name))
+        return table.column(name).name
+
+    y = positive = ""
+    if "y" in app.reads:
+        read = classes if "positive" in app.reads else numeric
+        y = _or_default(read, query.get("y"), "", complain) or example.y or _usual_target(app, table)
+    if "positive" in app.reads:
+        with suppress(InputError):  # building the problem says why there are no classes
+            positive = example.positive if y == example.y else class_names(table.column(y))[-1]
+        positive = _or_default(
+            lambda name: find_class(table.column(y), name), query.get("positive"), positive, complain
+        )
+    x = list(filter(None, dict.fromkeys(_or_default(numeric, name, "", complain) for name in query.all("x"))))
+    if y in x:
+        complain(f"The column {quoted(y)} cannot both predict and be predicted.")
+        x.remove(y)
+    if len(x) > app.inputs > 0:
+        complain(
+            f"This application reads up to {count(app.inputs, 'column')} as x, and the link names {len(x)}."
+        )
+    usual = [name for name in example.x if name != y] or numeric_names(table, y)
+    return tuple((x or usual)[: app.inputs]), y, positive
+
+
+def _read_runs(app: Application, query: Query, complain: Complain) -> tuple[RunSpec, ...]:
+    runs = read_runs(query.all("run"), complain)
+    for run in runs:
+        if run.method.id not in app.methods:
+            complain(f"{run.method.id} does not suit this application: choose {either(app.methods)}.")
+    return tuple(run for run in runs if run.method.id in app.methods) or read_runs(app.runs)
+
+
+def read_scenario(query: Query, complain: Complain = refuse, upload: Table | None = None) -> AppScenario:
+    """Each bad value goes to `complain` and takes its default. `upload` stands for `data=own`."""
+    app = APPLICATIONS[str(read_param(APP, query.get("app"), complain))]
+    own_keys = (*app.reads, *(["x"] if app.inputs else []), *(param.name for param in app.params))
+    query.check(("app", "data", "table", "x0", "run", *own_keys, *STOP_KEYS), complain)
+    example, table = _read_data(app, query, upload, complain)
+    if (query.get("data") or example.data).strip().lower() != example.data:
+        query = query.without(*COLUMN_KEYS, "x0")  # they belong to the table that is not there
+    x, y, positive = _read_columns(app, query, example, table, complain)
+    model = ((query.get("model") or "").strip() or example.model) if "model" in app.reads else ""
+    inputs = Inputs(table, x, y, positive, model, query.settings(app.params, complain))
+    x0 = _or_default(read_point, query.get("x0"), example.x0, complain)
+    stopping = Stopping.read(Query((*app.stopping.settings.pairs(), *query.pairs)), complain)
+    return AppScenario(app, example.data, inputs, x0, _read_runs(app, query, complain), stopping)
+
+
+def write_scenario(scenario: AppScenario) -> Query:
+    """Writes every value that affects the numbers, and a person's own table if it is small."""
+    inputs, x0 = scenario.inputs, scenario.x0
+    named = (("y", inputs.y), ("positive", inputs.positive), ("model", inputs.model))
+    return Query.of(
+        [
+            ("app", scenario.app.id),
+            ("data", scenario.data),
+            *(("x", name) for name in inputs.x),
+            *(pair for pair in named if pair[1]),
+            *inputs.settings.pairs(),
+            *([("x0", ",".join(map(exact, x0)))] if x0 else []),
+            *(("run", str(run)) for run in scenario.runs),
+            *scenario.stopping.settings.pairs(),
+            *([("table", inputs.table.text)] if scenario.data == OWN and scenario.travels else []),
+        ]
+    )

@@ -1,0 +1,36 @@
+"""Sums of squares, kept in factored form."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..objectives.base import Curvature, Minimum, Objective
+
+
+def triangular(A: Array) -> Array:
+    """The upper triangular R with RᵀR = AᵀA, found without forming that product."""
+    return np.asarray(np.linalg.qr(A, mode="r"))
+
+
+def squares(B: Array, c: Array, floor: float, curvature: tuple[float, float], best: Minimum) -> Objective:
+    """½‖Bx − c‖² + floor, which keeps the digits that multiplying it out would cancel."""
+    A = B.T @ B
+
+    def residual(p: Array) -> Array:
+        return B.dot(p) - (c if p.ndim == 1 else c[:, None])
+
+    def f(p: Array) -> Any:
+        r = residual(p)
+        return (r.dot(r) if p.ndim == 1 else (r * r).sum(axis=0)) / 2 + floor
+
+    return Objective(
+        f,
+        lambda p: B.T.dot(residual(p)),
+        lambda p: A if p.ndim == 1 else np.broadcast_to(A[:, :, None], (*A.shape, p.shape[1])),
+        minima=(best,),
+        infimum=best.f,
+        has_minimiser=True,
+        matrix=A,
+        everywhere=Curvature(*curvature, K=0.0),
+    )

@@ -1,0 +1,189 @@
+"""From a column's cells, as people spell them, to numbers or classes."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, quoted
+from ..text import exact
+
+LARGEST = 1e30  # so that squares and their products stay far from overflow
+_MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "missing", "?", "-", "–", "—", ".", "..", "--"}
+_SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+_TRUTH = {"yes": 1, "y": 1, "true": 1, "t": 1, "no": 0, "n": 0, "false": 0, "f": 0}
+_DECORATION = re.compile(r"[$€£¥'’\u00a0\u2009\u202f\u200b\ufeff]|(?<=\d) (?=\d{3}\b|[%$€£¥])|(?<=[$€£¥]) ")
+_NUMERAL = re.compile(r"\(?[+-]?[.,]?\d[\d.,]{0,400}(?:[eE][+-]?\d+)?%?\)?", re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"\(?[+-]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?%?\)?"),
+    ",": re.compile(r"\(?[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?%?\)?"),
+}
+
+
+def _evidence(mark: str, other: str) -> re.Pattern[str]:
+    """Matches a number in which `mark` can only be the decimal mark."""
+    m, o = re.escape(mark), re.escape(other)
+    decimals = rf"\d*{m}(?:\d{{1,2}}|\d{{4,}}|\d+[eE][+-]?\d+)|(?:0?|\d{{4,}}){m}\d{{3}}"
+    grouped = rf"\d{{1,3}}(?:{o}\d{{3}})+{m}\d+|\d{{1,3}}(?:{o}\d{{3}}){{2,}}"
+    return re.compile(rf"^\(?[+-]?(?:{decimals}|{grouped})%?\)?$", re.MULTILINE | re.ASCII)
+
+
+_EVIDENCE = {".": _evidence(".", ","), ",": _evidence(",", ".")}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    numbers: Array | None  # NaN where a cell is empty; None for text
+    labels: tuple[str, ...] = ()  # of a text or yes/no column: its distinct cells
+    codes: Array | None = None  # each row's index in `labels`, or NaN
+    fault: str = ""  # why a column that looks numeric cannot be read
+    named: bool = True
+
+    @property
+    def numeric(self) -> bool:
+        return self.numbers is not None or bool(self.fault)
+
+    def values(self) -> Array:
+        if self.numbers is None:
+            raise InputError(self.fault or f"The column {quoted(self.name)} holds text, not numbers.")
+        return self.numbers
+
+    def cells(self) -> list[str]:
+        if self.codes is not None:
+            return ["" if math.isnan(code) else self.labels[int(code)] for code in self.codes.tolist()]
+        return ["" if math.isnan(value) else exact(value) for value in self.values().tolist()]
+
+
+def tidy(text: str) -> str:
+    """On one line, with single spaces, and each accent written one way."""
+    return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def folded(text: str) -> str:
+    return tidy(text).casefold()
+
+
+def is_missing(cell: str) -> bool:
+    return (word := cell.strip().lower()) in _MISSING or word in _SPREADSHEET_ERRORS
+
+
+def _bare(text: str) -> str:
+    return _DECORATION.sub("", text.replace("−", "-"))
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMERAL.fullmatch(_bare(cell.strip())) is not None
+
+
+def decimal_marks(cells: Sequence[str]) -> set[str]:
+    """The decimal marks that these cells prove to be in use."""
+    text = _bare("\n".join(map(str.strip, cells)))
+    return {mark for mark, proof in _EVIDENCE.items() if proof.search(text)}
+
+
+def _number(cell: str, mark: str) -> float | None:
+    if not _NUMERAL.fullmatch(cell):
+        return None
+    group = "," if mark == "." else "."
+    if group in cell:
+        if not _GROUPED[mark].fullmatch(cell):
+            return None
+        cell = cell.replace(group, "")
+    if cell[0] == "(" and cell[-1] == ")":  # an accountant's minus
+        cell = f"-{cell[1:-1]}"
+    try:
+        return float(cell.replace(",", ".").replace("%", "e-2"))
+    except ValueError:
+        return None
+
+
+def _plain_numbers(cells: Sequence[str], mark: str) -> Array | None:
+    """The quick way, for a column with nothing in it but digits, signs and one kind of mark."""
+    text = "\n".join(cells)
+    if text.isascii() and "_" not in text and ("," if mark == "." else ".") not in text:
+        with suppress(ValueError):
+            parts = text.replace(",", ".").split("\n")
+            if len(parts) == len(cells):
+                return np.array([float(part or "nan") for part in parts])
+    return None
+
+
+def _spelled_numbers(name: str, cells: Sequence[str], rows: Sequence[int], mark: str | None) -> Array:
+    bare = _bare("\0".join(map(str.strip, cells))).split("\0")
+    if mark is not None and (quick := _plain_numbers(bare, mark)) is not None:
+        return quick
+    numbers = []
+    for row, cell, given in zip(rows, bare, cells, strict=True):
+        value = _number(cell, mark or ".")
+        if value is None and not is_missing(cell) and any(map(str.isdigit, cell)):
+            raise InputError(
+                f"Row {row:,} of {quoted(name)} holds {quoted(given.strip())}, which cannot be read as a "
+                "number like the others: correct it or empty it."
+            )
+        if mark is None and value is not None and "," in cell:
+            raise InputError(
+                f"In row {row:,} of {quoted(name)}, the comma of {quoted(cell)} could mark decimals or "
+                "thousands: write a decimal point, and no thousands separator."
+            )
+        numbers.append(math.nan if value is None else value)
+    return np.array(numbers)
+
+
+def _numbers(name: str, cells: Sequence[str], rows: Sequence[int], usual_mark: str | None) -> Array:
+    numbers = _plain_numbers(cells, usual_mark or ".")
+    if numbers is None:
+        own = decimal_marks(cells[:: len(cells) // 2000 + 1])
+        numbers = _spelled_numbers(name, cells, rows, own.pop() if len(own) == 1 else usual_mark)
+    if (huge := np.flatnonzero(abs(numbers) > LARGEST)).size:
+        raise InputError(
+            f"Row {rows[huge[0]]:,} of {quoted(name)} holds {quoted(cells[huge[0]].strip())}, and numbers "
+            f"must be within ±{exact(LARGEST)}."
+        )
+    return numbers
+
+
+def _classes(cells: Sequence[str]) -> tuple[tuple[str, ...], Array]:
+    """Cells that differ only in spaces or letter case are one class, named as it first appears."""
+    labels: list[str] = []
+    by_key: dict[str, int] = {}
+    by_cell: dict[str, float] = {}
+    for cell in dict.fromkeys(cells):
+        label = tidy(cell)
+        # “None” is a common name of a class.
+        if is_missing(label) and label.lower() != "none":
+            by_cell[cell] = math.nan
+            continue
+        by_cell[cell] = by_key.setdefault(label.casefold(), len(labels))
+        if len(by_key) > len(labels):
+            labels.append(label)
+    return tuple(labels), np.array([by_cell[cell] for cell in cells], dtype=float)
+
+
+def mostly_numeric(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells[:: len(cells) // 200 + 1] if not is_missing(cell)]
+    filled = filled or [cell for cell in cells if cell][:200]
+    return 0 < len(filled) <= 2 * sum(map(looks_numeric, filled))
+
+
+def read_column(
+    name: str, cells: Sequence[str], rows: Sequence[int], mark: str | None, named: bool
+) -> Column:
+    """`mark` is the table's decimal mark, if that is known; `rows` are the file's own row numbers."""
+    fault = ""
+    if mostly_numeric(cells):
+        try:
+            return Column(name, _numbers(name, cells, rows, mark), named=named)
+        except InputError as error:
+            fault = str(error)
+    labels, codes = _classes(cells)
+    numbers = None
+    if labels and all(label.lower() in _TRUTH for label in labels):
+        truths = np.array([*(_TRUTH[label.lower()] for label in labels), math.nan])
+        numbers = truths[np.nan_to_num(codes, nan=-1).astype(int)]
+    return Column(name, numbers, labels, codes, fault, named)
