@@ -1,0 +1,36 @@
+"""A bound on one error, restated as a bound on the error that a chart shows."""
+
+import math
+
+import numpy as np
+
+from .arrays import Array
+from .bounds.records import Bound, Measure
+from .outcome import Outcome
+
+OWN_MEASURES = {
+    "gap": (Measure.GAP, Measure.BEST_GAP),
+    "distance": (Measure.DISTANCE,),
+    "gradient": (Measure.MIN_GRAD_NORM,),
+}
+
+
+def restated(outcome: Outcome, bound: Bound, error: str) -> Array | None:
+    """None where the theorem's own constants do not carry it over.
+
+    With 0 < m ≤ M on a convex set that holds x and x*, and e = ‖x − x*‖:
+    m·e²/2 ≤ Δ ≤ M·e²/2, ‖g‖² ≤ 2MΔ and ‖g‖ ≤ M·e. On a quadratic, Δ is half the squared energy norm.
+    """
+    measure, values, constants = bound.theorem.measure, bound.promise.bound, bound.promise.constants
+    if measure in OWN_MEASURES[error]:
+        return values
+    m, M = constants.get("m", 0.0), constants.get("M", math.inf)
+    if outcome.objective.feasible or not 0 < m <= M < math.inf:
+        return None
+    with np.errstate(all="ignore"):
+        if measure == Measure.DISTANCE:
+            return M / 2 * values**2 if error == "gap" else M * values
+        if measure not in (Measure.GAP, Measure.ENERGY_NORM):
+            return None
+        gap = values**2 / 2 if measure == Measure.ENERGY_NORM else values
+        return gap if error == "gap" else np.sqrt(2 * gap * (1 / m if error == "distance" else M))

@@ -1,0 +1,129 @@
+"""What a page can write. Only `Prose` and `Formula` interpret their text, so users' text goes elsewhere."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Iterate numbers. They may run past the end of a short run, which then stays at its last iterate.
+Steps = NDArray[np.int64]
+
+
+class Block:
+    """A dataclass that the stage draws, by its class name."""
+
+
+@dataclass(frozen=True)
+class Heading(Block):
+    text: str
+
+
+@dataclass(frozen=True)
+class Text(Block):
+    text: str
+    tone: Literal["plain", "quiet", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Prose(Block):
+    """One paragraph in our own words, with $LaTeX$ and **bold**."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Formula(Block):
+    latex: str
+
+
+@dataclass(frozen=True)
+class Link(Block):
+    label: str
+    page: str
+    query: str
+    look: Literal["plain", "button", "primary", "current"] = "plain"
+    detail: str = ""  # a second line
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table cell that sorts by a number, carries a run's colour, is LaTeX, or opens a link."""
+
+    text: str
+    order: float | None = None
+    colour: str = ""
+    latex: bool = False
+    link: Link | None = None
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    sortable: bool = False
+
+
+@dataclass(frozen=True)
+class StepTable(Block):
+    """One row an iterate, kept around the playback bar's."""
+
+    columns: Sequence[str]
+    rows: Callable[[Steps], Sequence[Sequence[str] | None]]
+
+
+@dataclass(frozen=True)
+class StepText(Block):
+    """A line that follows the playback bar."""
+
+    texts: Callable[[Steps], Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Check(Block):
+    claim: str
+    holds: bool
+    detail: str = ""
+    basis: str = ""
+
+
+@dataclass(frozen=True)
+class Question(Block):
+    """A prediction to make. The explanation shows once an option is picked."""
+
+    prompt: str
+    options: Sequence[str]
+    right: int
+    explanation: str
+
+
+@dataclass(frozen=True)
+class Row(Block):
+    """Small things on one line."""
+
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Columns(Block):
+    """Equal columns, as many as fit."""
+
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Card(Block):
+    title: str
+    blocks: Sequence[Block]
+    colour: str = ""
+    badge: str = ""
+
+
+@dataclass(frozen=True)
+class Fold(Block):
+    """Closed until asked for."""
+
+    title: str
+    blocks: Sequence[Block]
+    open: bool = False

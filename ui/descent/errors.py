@@ -1,0 +1,132 @@
+"""The log-error chart: each run's error, under its bounds."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from core.arrays import Array
+from core.bounds.records import Bound, Measure
+from core.conversion import OWN_MEASURES, restated
+from core.objectives.base import Basis
+from core.outcome import Outcome
+from core.params import Choice
+from core.result import RunResult
+
+from ..chart import (
+    DASHED,
+    DOTTED,
+    MAX_POINTS,
+    Axis,
+    Chart,
+    PlotlyTrace,
+    history,
+    labelled,
+    line,
+    log_range,
+    run_colour,
+)
+from ..controls import Tabs
+from ..screen import Request
+
+ERROR = Choice("error", "Error", "gap", {"gap": "f − f*", "distance": "‖x − x*‖", "gradient": "‖∇f‖"})
+AGAINST = Choice("against", "Against", "steps", {"steps": "steps", "evaluations": "evaluations"})
+ALL_BOUNDS = "all-bounds"
+OFF_THE_CHART = 1e-300  # where an error of exactly zero is drawn
+DECADES = 22
+
+
+def _errors(outcome: Outcome, error: str) -> tuple[Array | None, float]:
+    """The series, and its rounding floor."""
+    if error == "gradient":
+        return outcome.trace.grad_norm, 0.0
+    if error == "distance":
+        return outcome.distance, outcome.distance_floor
+    if outcome.gap is not None and outcome.run.method.keeps_best:
+        return np.minimum.accumulate(outcome.gap), outcome.gap_floor
+    return outcome.gap, outcome.gap_floor
+
+
+def _drawable(values: Array, floor: float) -> Array:
+    # Far under f*, which was then only a local minimum, there is no gap to speak of.
+    return np.where(values < -1e3 * floor, np.nan, np.maximum(values, floor or OFF_THE_CHART))
+
+
+def _bounds_on(result: RunResult, error: str) -> list[tuple[Bound, Array]]:
+    """Those that can be drawn against this error, the lowest at the run's end first."""
+    pairs = ((bound, restated(result.outcome, bound, error)) for bound in result.assessment.bounds)
+    usable = [(bound, values) for bound, values in pairs if values is not None and len(values)]
+    return sorted(usable, key=lambda pair: (pair[0].basis == Basis.SAMPLED, float(f"{pair[1][-1]:.6g}")))
+
+
+def _bound_traces(
+    result: RunResult, error: str, x: Array, colour: str, floor: float
+) -> Iterator[PlotlyTrace]:
+    for rank, (bound, values) in enumerate(_bounds_on(result, error)):
+        promise, estimate = bound.promise, bound.basis == Basis.SAMPLED
+        name = bound.theorem.id + (" (estimate)" if estimate else "")
+        if bound.theorem.measure not in OWN_MEASURES[error]:
+            name = f"from {name}"
+        kept = slice(None, None, 1 + len(values) // MAX_POINTS)
+        at, heights = x[promise.k][kept], _drawable(values, floor)[kept]
+        trace = line(
+            at, heights, f"{colour}/0.6" if estimate else colour, name, 1.5, DOTTED if estimate else DASHED
+        )
+        if len(at) == 1 or (np.diff(promise.k) > 1).any():  # it speaks of these steps alone
+            trace |= {
+                "mode": "markers",
+                "marker": {"color": colour, "size": 8, "symbol": "triangle-down-open"},
+            }
+        extra = {"overlay": ALL_BOUNDS} if rank else {}
+        yield labelled(trace | {"meta": extra}, name)
+        if bound.theorem.measure == Measure.MIN_GRAD_NORM:
+            lowest = _drawable(promise.observed, floor)[kept]
+            yield line(at, lowest, f"{colour}/0.5", "lowest ‖∇f‖ so far", 1) | {"meta": extra}
+
+
+def error_overlays(chart: Chart) -> dict[str, str]:
+    more = any(trace.get("meta", {}).get("overlay") == ALL_BOUNDS for trace in chart.traces)
+    return {ALL_BOUNDS: "every bound"} if more else {}
+
+
+def error_chart(
+    results: Sequence[RunResult], request: Request, *, subject: str = "", name: str = "errors"
+) -> Chart:
+    """The link's `error` and `against` choose the axes."""
+    chosen = request.query.settings((ERROR, AGAINST), request.complain)
+    outcomes = [result.outcome for result in results]
+    known = {
+        key: label
+        for key, label in ERROR.options.items()
+        if any(_errors(outcome, key)[0] is not None for outcome in outcomes) or key == "gradient"
+    }
+    error, against = str(chosen["error"] if chosen["error"] in known else "gradient"), str(chosen["against"])
+    bounds, curves, heights, floor, reach = list[PlotlyTrace](), [], [], 0.0, 1.0
+    for index, result in enumerate(results):
+        outcome, colour = result.outcome, run_colour(index)
+        values, own_floor = _errors(outcome, error)
+        if values is None:
+            continue
+        x = outcome.trace.evaluations.sum(axis=1) if against == "evaluations" else np.arange(len(values))
+        x, drawn = x.astype(np.int64), _drawable(values, own_floor)
+        curves.append(history(x, drawn, colour, outcome.run.title, dots=len(x) <= 60))
+        bounds += _bound_traces(result, error, x, colour, own_floor)
+        start = drawn[np.isfinite(drawn)][:1]
+        # A run that blows up leaves through the top, and does not flatten the others.
+        heights += [np.minimum(drawn[drawn > OFF_THE_CHART], 1e6 * start.max(initial=0)), 5 * start]
+        floor, reach = max(floor, own_floor), max(reach, float(x[-1]))
+    top = log_range(heights)[1]
+    low, top = log_range(heights, lowest=top / 10.0**DECADES)
+    if floor > low / 10:
+        low = min(low, floor / 10)
+        bounds.insert(0, labelled(line([0, 1e7], [floor, floor], "@muted", "", 1), "rounding floor"))
+    tools = [Tabs("error", "Error", error, known), Tabs("against", "Against", against, AGAINST.options)]
+    local = error != "gradient" and any(outcome.target_is_local for outcome in outcomes)
+    return Chart(
+        name,
+        "Error",
+        [*bounds, *curves],
+        Axis(against, (0, 1.04 * max(reach, 4))),
+        Axis(known[error] + (", to each run's own minimum" if local else ""), (low, top), log=True),
+        subject=f"{subject} {error} {against}",
+        tools=tools,
+    )

@@ -1,0 +1,88 @@
+"""The map: paths over contours."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array
+from core.objectives.base import Objective, View
+from core.result import RunResult
+
+from ..chart import Axis, Chart, Handle, Track, history, run_colour
+from ..screen import Request
+from . import overlays
+from .contours import INDEFINITE, contours, feasible_outline, has_equal_scales, minima_marks, padded
+
+
+@dataclass(frozen=True)
+class Map:
+    chart: Chart
+    overlays: dict[str, str]  # for `Screen.overlays`
+
+
+SHOWN = (*overlays.ON_BY_DEFAULT, INDEFINITE)  # for `Screen.shown`
+
+
+def view_holding(view: View, x: float, y: float) -> View:
+    """The view itself if the point is in it, else one that has grown to reach it."""
+    around = padded(view)
+    if around.left <= x <= around.right and around.bottom <= y <= around.top:
+        pad_x, pad_y = 0.04 * (view.right - view.left), 0.04 * (view.top - view.bottom)
+        if view.left <= x <= view.right and view.bottom <= y <= view.top:
+            return view
+    else:
+        pad_x = pad_y = 0.1 * max(abs(x - view.left), abs(y - view.bottom))
+    return View(
+        min(view.left, x - pad_x),
+        max(view.right, x + pad_x),
+        min(view.bottom, y - pad_y),
+        max(view.top, y + pad_y),
+    )
+
+
+def map_of(
+    objective: Objective,
+    results: Sequence[RunResult],
+    request: Request,
+    *,
+    name: str = "map",
+    title: str = "Paths",
+    subject: str = "",
+    handle: Handle | None = None,
+    view: View | None = None,
+    axes: tuple[str, str] = ("x", "y"),
+    project: Callable[[Array], Array] | None = None,
+    confined: Objective | None = None,
+) -> Map:
+    """`objective` is a function on the plane, and `confined` the same on its feasible set.
+
+    `project` takes iterates, one a row, to that plane where they live in other coordinates.
+    """
+    own = view or objective.view
+    # A drag of the start must not move the ground under it.
+    shown = view_holding(own, handle.x, handle.y) if handle and not request.live else own
+    ground = contours(objective, request.view_of(name, subject) or padded(shown))
+    marked = confined or objective
+    paths, tracks = [], list[Track]()
+    for index, result in enumerate(results):
+        outcome, colour = result.outcome, run_colour(index)
+        points = np.asarray(project(outcome.trace.x) if project else outcome.trace.x)
+        paths.append(history(points[:, 0], points[:, 1], colour, outcome.run.title))
+        if project is None:
+            tracks += overlays.overlay_tracks(outcome, colour, ground.grid.base)
+    offered = {key: label for key, label in overlays.LABELS.items() if any(t.overlay == key for t in tracks)}
+    chart = Chart(
+        name,
+        title,
+        [*feasible_outline(marked, shown), *paths, *minima_marks(marked)],
+        Axis(axes[0], (shown.left, shown.right)),
+        Axis(axes[1], (shown.bottom, shown.top)),
+        backdrop=ground.traces,
+        equal=has_equal_scales(shown),
+        subject=subject,
+        tracks=tracks,
+        handle=handle,
+        grid=ground.grid,
+    )
+    return Map(chart, offered | ({INDEFINITE: "H not positive definite"} if ground.has_indefinite else {}))

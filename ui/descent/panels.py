@@ -1,0 +1,50 @@
+"""The verdict lines of runs, and the panels that open one run."""
+
+from collections.abc import Callable, Sequence
+
+from core.bounds.account import promise_sentence
+from core.result import RunResult
+from core.status import Status
+
+from ..blocks import Block
+from ..chart import run_colour
+from ..controls import Tabs
+from ..screen import Panel, Request, Verdict
+from .iterates import iterate_table
+from .line_search import line_search_blocks
+from .theorems import theorem_blocks
+
+
+def verdicts_of(results: Sequence[RunResult]) -> list[Verdict]:
+    return [
+        Verdict(
+            run_colour(index),
+            result.outcome.run.title,
+            result.outcome.trace.message,
+            promise_sentence(result.outcome, result.assessment),
+            result.outcome.trace.status == Status.CONVERGED,
+        )
+        for index, result in enumerate(results)
+    ]
+
+
+def inspected(titles: Sequence[str], request: Request) -> tuple[int, list[Block]]:
+    """The run that the link's `inspect` names, and the tabs that choose it."""
+    options = {str(index): title for index, title in enumerate(titles)}
+    chosen = asked if (asked := request.query.get("inspect")) in options and asked else "0"
+    return int(chosen), [Tabs("inspect", "Run", chosen, options, coloured=True)] if len(titles) > 1 else []
+
+
+def run_panels(results: Sequence[RunResult], request: Request, start: str = "") -> list[Panel]:
+    """Theorems, line search and iterates. `start` names the edit that sets the start, if there is one."""
+    index, tabs = inspected([result.outcome.run.title for result in results], request)
+    result, colour = results[index], run_colour(index)
+
+    def panel(name: str, title: str, blocks: Callable[[], Sequence[Block]]) -> Panel:
+        return Panel(name, title, lambda: [*tabs, *blocks()])
+
+    return [
+        panel("theorems", "Theorems", lambda: theorem_blocks(result, colour, start)),
+        panel("line-search", "Line search", lambda: line_search_blocks(result.outcome, colour)),
+        panel("iterates", "Iterates", lambda: [iterate_table(result.outcome)]),
+    ]

@@ -1,0 +1,1 @@
+"""Explore: any objective, any methods, side by side."""

@@ -1,0 +1,75 @@
+"""What each control of Explore does to the scenario."""
+
+from dataclasses import replace
+
+from core.errors import InputError
+from core.link import DEFAULT_RUNS, OPENING_RUNS, read_constraint, read_objective, read_point
+from core.params import read_settings
+from core.query import Query
+from core.runspec import MAX_RUNS, RunSpec, read_runs
+from core.scenario import ObjectiveSpec, Scenario
+
+from ..descent.runs import edited_runs, edited_stopping
+from ..screen import Edit
+
+
+def _on_objective(scenario: Scenario, objective: ObjectiveSpec) -> Scenario:
+    x, y = objective.build().start
+    # The opening runs are tuned to the opening bowl, and would only diverge elsewhere.
+    runs = read_runs(DEFAULT_RUNS) if scenario.runs == read_runs(OPENING_RUNS) else scenario.runs
+    return replace(scenario, objective=objective, x0=(float(x), float(y)), runs=runs)
+
+
+def _on_formula(scenario: Scenario, text: str) -> Scenario:
+    if not text.strip():
+        raise InputError("Type a formula in x and y, such as x^2 + 10y^2.")
+    before, typed = scenario.objective, read_objective(Query((("formula", text),)))
+    if before.id:
+        return _on_objective(scenario, typed)
+    # A formula that is being worked on keeps its sliders' values, and its start while that still fits.
+    kept = {name: value for name, value in before.settings.items() if name in typed.settings}
+    typed = replace(typed, settings=read_settings(typed.family.params, kept, "The formula"))
+    objective, (x, y) = typed.build(), scenario.x0
+    view = objective.view
+    fits = view.left <= x <= view.right and view.bottom <= y <= view.top
+    if fits and (objective.inside is None or objective.inside(scenario.start)):
+        return replace(scenario, objective=typed)
+    return _on_objective(scenario, typed)
+
+
+def _confined(scenario: Scenario, shape: str) -> Scenario:
+    if not shape:
+        return replace(scenario, within=None)
+    runs = scenario.runs
+    if not any(run.method.constrained for run in runs) and len(runs) < MAX_RUNS:
+        runs = (*runs, RunSpec.parse("projected"))
+    return replace(scenario, within=read_constraint(shape), runs=runs)
+
+
+def edited(scenario: Scenario, edit: Edit) -> Scenario:
+    """Raises InputError for a bad value."""
+    if (runs := edited_runs(scenario.runs, edit)) is not None:
+        return replace(scenario, runs=runs)
+    if (stopping := edited_stopping(scenario.stopping, edit)) is not None:
+        return replace(scenario, stopping=stopping)
+    objective, within = scenario.objective, scenario.within
+    match edit.name.split(".", 1):
+        case ["x0"]:
+            return replace(scenario, x0=read_point(edit.value, "the start"))
+        case ["f"]:
+            return _on_objective(scenario, read_objective(Query((edit,))))
+        case ["formula"]:
+            return _on_formula(scenario, edit.value)
+        case ["f", name]:
+            given = {**objective.settings, name: edit.value}
+            objective = replace(objective, settings=read_settings(objective.family.params, given, "f"))
+            objective.build()
+            return replace(scenario, objective=objective)
+        case ["within"]:
+            return _confined(scenario, edit.value)
+        case ["within", name] if within:
+            value = edit.value.replace(",", ".")
+            return replace(
+                scenario, within=read_constraint(f"{within.settings.after(within.id)},{name}={value}")
+            )
+    return scenario

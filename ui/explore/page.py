@@ -1,0 +1,68 @@
+"""The Explore page."""
+
+from dataclasses import replace
+
+from core.link import read_scenario, write_scenario
+from core.result import Result, solve
+from core.scenario import Scenario
+
+from ..background import work_on
+from ..blocks import Formula, Row, Text
+from ..chart import Handle
+from ..descent.errors import error_chart, error_overlays
+from ..descent.iterates import downloads_of
+from ..descent.map import SHOWN, map_of, view_holding
+from ..descent.panels import run_panels, verdicts_of
+from ..descent.surface import surface_chart
+from ..screen import Panel, Progress, Request, Screen
+from .edits import edited
+from .rail import rail
+
+
+def solved(scenario: Scenario, request: Request) -> tuple[Result, Progress | None]:
+    """At once, with sampled constants if need be. Proofs follow in the background."""
+    result = solve(scenario, prove=False)
+    if not result.settled and request.round:
+        work_on(scenario, lambda: solve(scenario))
+        result = solve(scenario, prove=False)
+    return result, None if result.settled else Progress("Proving the constants")
+
+
+def scenario_screen(scenario: Scenario, request: Request) -> Screen:
+    """The charts, verdicts and panels of a scenario, without controls."""
+    result, progress = solved(scenario, request)
+    spec, query = scenario.objective, write_scenario(scenario)
+    free, confined = spec.build(), scenario.problem()
+    subject = spec.id or spec.formula
+    paths = map_of(
+        free, result.runs, request, subject=subject, handle=Handle("x0", *scenario.x0), confined=confined
+    )
+    errors = error_chart(result.runs, request, subject=subject)
+    verdicts = [
+        replace(verdict, title=f"{verdict.title} (ignores the constraint)")
+        if scenario.within and not run.method.constrained
+        else verdict
+        for run, verdict in zip(scenario.runs, verdicts_of(result.runs), strict=True)
+    ]
+    view = view_holding(free.view, *scenario.x0)
+    surface = Panel("surface", "3D surface", lambda: [surface_chart(free, result.runs, view, subject)])
+    about = " ".join(filter(None, [spec.family.teaches, confined.remark]))
+    return Screen(
+        query,
+        heading=[Row([Formula(f"f={free.latex}"), Text(about, "quiet")])],
+        charts=[paths.chart, errors],
+        steps=max(run.outcome.trace.steps for run in result.runs),
+        overlays=paths.overlays | error_overlays(errors),
+        shown=SHOWN,
+        verdicts=verdicts,
+        panels=[*run_panels(result.runs, request, "x0"), surface],
+        downloads=downloads_of(result.runs, f"?{query}"),
+        progress=progress,
+    )
+
+
+def page(request: Request) -> Screen:
+    scenario = read_scenario(request.query, request.complain)
+    if request.edit:
+        scenario = edited(scenario, request.edit)
+    return replace(scenario_screen(scenario, request), rail=rail(scenario))

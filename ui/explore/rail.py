@@ -1,0 +1,46 @@
+"""Explore's controls."""
+
+from core.feasible import SHAPES
+from core.objectives import CATALOGUE
+from core.scenario import Scenario
+from core.text import exact
+
+from ..blocks import Block, Fold
+from ..controls import Group, Select, TextBox, controls_for
+from ..descent.runs import run_groups, stopping_group
+
+_OBJECTIVES = {name: family.title for name, family in CATALOGUE.items()}
+_SHAPES = {"": "none"} | {name: shape.title for name, shape in SHAPES.items()}
+
+
+def start_box(scenario: Scenario) -> TextBox:
+    return TextBox("x0", "start", ", ".join(map(exact, scenario.x0)), "x, y")
+
+
+def objective_group(scenario: Scenario) -> Group:
+    spec = scenario.objective
+    options = _OBJECTIVES if spec.id else {"": "Your formula"} | _OBJECTIVES
+    blocks: list[Block] = [
+        Select("f", "Objective", spec.id, options, bare=True),
+        TextBox("formula", "f(x, y)", spec.formula, "or type one: x^2 + a sin y"),
+        *controls_for(spec.family.params, spec.settings, "f."),
+        start_box(scenario),
+    ]
+    return Group("", blocks)
+
+
+def _constraint_group(scenario: Scenario) -> Group:
+    within = scenario.within
+    blocks: list[Block] = [Select("within", "set", within.id if within else "", _SHAPES)]
+    if within:
+        blocks += controls_for(SHAPES[within.id].params, within.settings, "within.")
+    return Group("", [Fold("Constraint", blocks, open=within is not None)])
+
+
+def rail(scenario: Scenario) -> list[Group]:
+    return [
+        objective_group(scenario),
+        *run_groups(scenario.runs),
+        stopping_group(scenario.stopping),
+        _constraint_group(scenario),
+    ]

@@ -1,0 +1,35 @@
+// The link: the server's canonical query, and the keys that the browser sets by itself.
+import { state } from "./state.js";
+
+const OWN_KEYS = ["k", "show", "panel", "view", "embed", "embed_options"];
+
+export function readOwnKeys(query) {
+  const given = new URLSearchParams(query);
+  state.own = new Map(OWN_KEYS.filter((key) => given.has(key)).map((key) => [key, given.get(key)]));
+}
+
+export function ownQuery(omit = []) {
+  const pairs = [...state.own].filter(([key]) => !omit.includes(key));
+  return pairs.map(([key, value]) => `${key}=${encodeURIComponent(value).replaceAll("%2C", ",")}`).join("&");
+}
+
+export function currentQuery(omit = []) {
+  return [state.screen?.query, ownQuery(omit)].filter(Boolean).join("&");
+}
+
+// Community Cloud shows the app in a frame under /~/+/, and people open the address without it.
+export function addressOf(page, query, { inFrame = false } = {}) {
+  const root = inFrame ? state.setup.root : state.setup.root.replace("/~/+/", "/");
+  return root + state.setup.routes.find((route) => route.id === page).path + (query ? `?${query}` : "");
+}
+
+export function pageInAddress() {
+  const path = location.pathname.slice(new URL(state.setup.root).pathname.length).replace(/\/$/, "");
+  return state.setup.routes.find((route) => route.path === path || route.id === path)?.id;
+}
+
+export function writeAddress() {
+  if (state.setup.offline || !state.screen || pageInAddress() !== state.page) return;
+  const address = addressOf(state.page, currentQuery(), { inFrame: true });
+  if (address !== location.href) history.replaceState(history.state, "", address);
+}

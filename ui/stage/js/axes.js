@@ -1,0 +1,68 @@
+// A chart's Plotly layout, and which ranges it gets: a zoom survives, and a drag never moves the axes.
+import { frameIndex, state } from "./state.js";
+import { themed } from "./theme.js";
+
+const inAxisUnits = (axis) => axis.range && (axis.log ? axis.range.map(Math.log10) : axis.range);
+const spanOf = ([from, to]) => to - from;
+
+function stillFits(kept, wanted) {
+  return kept && wanted && wanted[0] >= kept[0] && wanted[1] <= kept[1] && spanOf(wanted) > 0.5 * spanOf(kept);
+}
+
+// `view` remembers the subject, the zoom, and the ranges last wanted and last used.
+export function rangesFor(view, chart) {
+  const following = chart.ranges?.[frameIndex()];
+  const wanted = following ? [following.slice(0, 2), following.slice(2)] : [inAxisUnits(chart.x), inAxisUnits(chart.y)];
+  if (view.subject !== chart.subject) Object.assign(view, { subject: chart.subject, zoom: null, used: null });
+  if (view.zoom) return view.zoom;
+  if (chart.ranges) return following ? (view.used = wanted) : (view.used ?? wanted);
+  if (view.used && (state.held !== null || state.sketching)) return view.used.map((range, at) => range ?? view.visible?.[at]);
+  if (!view.used || view.wanted !== String(wanted)) {
+    const steady = view.used && state.dragged && !chart.equal;
+    view.used = wanted.map((range, at) => (steady && stillFits(view.used[at], range) ? view.used[at] : range));
+    view.wanted = String(wanted);
+  }
+  return view.used;
+}
+
+function merged(base, more) {
+  const plain = (value) => value && typeof value === "object" && !Array.isArray(value);
+  const entries = Object.entries(more).map(([key, value]) => [key, plain(value) && plain(base[key]) ? merged(base[key], value) : value]);
+  return { ...base, ...Object.fromEntries(entries) };
+}
+
+export function layoutFor(chart, ranges, width, height) {
+  const axis = ({ title, log }, range) => ({
+    title: { text: title, standoff: 6, font: { size: 13 } },
+    ...(log && { type: "log" }),
+    ...(range ? { range: [...range], autorange: false } : { autorange: true }),
+    exponentformat: "power",
+    minexponent: log ? 2 : 5,
+    showgrid: !chart.backdrop.length,
+    gridcolor: "@grid",
+    zeroline: false,
+    ticks: "outside",
+    ticklen: 3,
+    tickcolor: "@grid",
+    showline: true,
+    mirror: true,
+    linecolor: "@grid",
+  });
+  const layout = {
+    width,
+    height,
+    margin: { l: chart.y.log || !chart.equal ? 60 : 46, r: 8, t: 4, b: 38 },
+    paper_bgcolor: "@paper",
+    plot_bgcolor: "@paper",
+    font: { family: "Source Sans, system-ui, sans-serif", size: 12, color: "@muted" },
+    hoverlabel: { bgcolor: "@paper", bordercolor: "@muted", font: { color: "@ink" }, namelength: -1 },
+    hovermode: "closest",
+    showlegend: false,
+    uirevision: chart.layout.scene && (chart.subject || "scene"),
+    // On a touch screen a swipe over a chart has to scroll the page.
+    dragmode: chart.layout.scene ? "turntable" : matchMedia("(pointer: coarse)").matches || chart.ranges ? false : "pan",
+    xaxis: axis(chart.x, ranges[0]),
+    yaxis: { ...axis(chart.y, ranges[1]), ...(chart.equal && { scaleanchor: "x" }) },
+  };
+  return themed(merged(layout, chart.layout));
+}

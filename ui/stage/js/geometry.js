@@ -1,0 +1,101 @@
+// From values to pixels and SVG paths.
+const FAR = 2e4; // pixels; browsers draw longer lines wrongly
+
+export function axisScale({ type, range, _offset, _length }, flipped) {
+  const [from, to] = range;
+  const perUnit = ((flipped ? -1 : 1) * _length) / (to - from);
+  const origin = _offset + (flipped ? _length : 0);
+  const log = type === "log";
+  const toPixel = (value) => (value === null ? NaN : origin + ((log ? Math.log10(value) : value) - from) * perUnit);
+  const toValue = (pixel) => (log ? 10 ** (from + (pixel - origin) / perUnit) : from + (pixel - origin) / perUnit);
+  return { toPixel, toValue, perUnit, start: _offset, end: _offset + _length, key: [log, from, to, _offset, _length].join() };
+}
+
+export const pixelPair = (x, y) => `${Math.round(x * 100) / 100},${Math.round(y * 100) / 100}`;
+const isNear = (x, y) => Math.abs(x) < FAR && Math.abs(y) < FAR;
+
+// The shares of a segment between which it is near the chart.
+function nearShares(x0, y0, x1, y1) {
+  let [low, high] = [0, 1];
+  for (const [from, by] of [[x0, x1 - x0], [y0, y1 - y0]]) {
+    const ends = [(-FAR - from) / by, (FAR - from) / by];
+    low = Math.max(low, Math.min(...ends));
+    high = Math.min(high, Math.max(...ends));
+  }
+  return low < high ? [low, high] : [];
+}
+
+// `ends[i]` is the length of `d` up to point i, so that playback only has to slice it.
+export function polyline(xs, ys, closed = false) {
+  const ends = new Int32Array(xs.length);
+  let d = "";
+  let [penX, penY] = [NaN, NaN];
+  for (let i = 0; i < xs.length; i++) {
+    const [x, y, x0, y0] = [xs[i], ys[i], xs[i - 1], ys[i - 1]];
+    if (!Number.isFinite(x + y)) penX = NaN;
+    else if (isNear(x, y) && (isNear(x0, y0) || !Number.isFinite(x0 + y0))) {
+      if (!(Math.abs(x - penX) + Math.abs(y - penY) < 0.4)) {
+        d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(x, y);
+        [penX, penY] = [x, y];
+      }
+    } else if (closed) {
+      d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(...[x, y].map((v) => Math.max(-1e6, Math.min(1e6, v))));
+      [penX, penY] = [x, y];
+    } else if (Number.isFinite(x0 + y0)) {
+      const [from, to] = nearShares(x0, y0, x, y).map((share) => pixelPair(x0 + share * (x - x0), y0 + share * (y - y0)));
+      if (from) d += `M${from}L${to}`;
+      [penX, penY] = [x, y];
+    }
+    ends[i] = d.length;
+  }
+  return { d, ends };
+}
+
+// All the dots as one path, to be stroked with round ends. Crowded ones are left out.
+export function dotted(xs, ys, spacing) {
+  const ends = new Int32Array(xs.length);
+  let d = "";
+  let [lastX, lastY, priorX, priorY] = [NaN, NaN, NaN, NaN];
+  for (let i = 0; i < xs.length; i++) {
+    const crowded = Math.min(Math.hypot(xs[i] - lastX, ys[i] - lastY), Math.hypot(xs[i] - priorX, ys[i] - priorY) || 0) < spacing;
+    if (isNear(xs[i], ys[i]) && (!crowded || Number.isNaN(priorX))) {
+      d += `M${pixelPair(xs[i], ys[i])}h0`;
+      [priorX, priorY, lastX, lastY] = [lastX, lastY, xs[i], ys[i]];
+    }
+    ends[i] = d.length;
+  }
+  return { d, ends };
+}
+
+// The region where a grid is under a level, by marching squares: its area and its edge.
+export function levelPaths({ covers: [left, right, bottom, top], values }, level, scale) {
+  const [rows, columns] = values.shape;
+  const xs = Array.from({ length: columns }, (_, i) => scale.x.toPixel(left + ((right - left) * i) / (columns - 1)));
+  const ys = Array.from({ length: rows }, (_, j) => scale.y.toPixel(bottom + ((top - bottom) * j) / (rows - 1)));
+  const at = (i, j) => values.numbers[j * columns + i];
+  let [inside, edge] = ["", ""];
+  for (let j = 0; j < rows - 1; j++) {
+    let from = -1;
+    for (let i = 0; i < columns; i++) {
+      const under = i < columns - 1 ? (at(i, j) <= level) + (at(i + 1, j) <= level) + (at(i + 1, j + 1) <= level) + (at(i, j + 1) <= level) : 0;
+      if (under === 4 && from < 0) from = i;
+      if (under === 4) continue;
+      if (from >= 0) inside += `M${xs[from]},${ys[j]}H${xs[i]}V${ys[j + 1]}H${xs[from]}Z`;
+      from = -1;
+      if (!under) continue;
+      const corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]];
+      const [outline, crossings] = [[], []];
+      corners.forEach(([a, b], n) => {
+        const [c, e] = corners[(n + 1) % 4];
+        if (at(a, b) <= level) outline.push(pixelPair(xs[a], ys[b]));
+        if (at(a, b) <= level === at(c, e) <= level) return;
+        const share = Number.isFinite(at(a, b) + at(c, e)) ? (level - at(a, b)) / (at(c, e) - at(a, b)) : 0.5;
+        crossings.push(pixelPair(xs[a] + share * (xs[c] - xs[a]), ys[b] + share * (ys[e] - ys[b])));
+        outline.push(crossings.at(-1));
+      });
+      inside += `M${outline.join("L")}Z`;
+      edge += crossings.map((point, n) => (n % 2 ? "L" : "M") + point).join("");
+    }
+  }
+  return { inside, edge };
+}

@@ -1,0 +1,33 @@
+// LaTeX, set by the KaTeX that Streamlit ships. An exported page carries its formulas ready set.
+import { h } from "./dom.js";
+import { state } from "./state.js";
+
+export const maths = { katex: null, typeset: new Map() };
+
+export async function loadKatex() {
+  if (!state.setup.assets.katex) return;
+  const module = await import(new URL(state.setup.assets.katex, state.setup.root).href);
+  maths.katex = Object.values(module).find((exported) => exported?.renderToString) ?? null;
+}
+
+export function typeset(latex, output = "htmlAndMathml") {
+  return maths.katex.renderToString(latex, { output, throwOnError: false, strict: false, trust: false, maxExpand: 200 });
+}
+
+export function formula(latex) {
+  const hook = (element) => {
+    if (element.latex === latex) return;
+    const markup = maths.katex ? typeset(latex) : maths.typeset.get(latex);
+    if (!markup) return;
+    element.innerHTML = markup;
+    element.latex = latex;
+  };
+  return h("span.maths", { key: "maths", opaque: true, hook });
+}
+
+export function prose(text) {
+  return text.split(/(\$[^$]+\$|\*\*.+?\*\*)/).map((part, index) => {
+    if (index % 2 === 0) return part;
+    return part.startsWith("$") ? formula(part.slice(1, -1)) : h("strong", {}, prose(part.slice(2, -2)));
+  });
+}

@@ -1,0 +1,44 @@
+// Puts a screen together from its parts. An unchanged part stays the same object, so nothing redraws it.
+export function fromBase64(text) {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
+  return bytes;
+}
+
+export function toBase64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.slice(reader.result.lastIndexOf(",") + 1));
+    reader.onerror = reject;
+    reader.readAsDataURL(blob);
+  });
+}
+
+// `known` maps names to parts already put together, and gains those that arrive in `raw`.
+export function assemble(manifest, raw, known) {
+  const parts = new Map();
+
+  function use(name, part, into) {
+    into.set(name, part);
+    part.inner.forEach((inner, innerName) => into.set(innerName, inner));
+    return part.value;
+  }
+
+  function resolve(value, into) {
+    if (Array.isArray(value)) return typeof value[0] === "number" ? value : value.map((item) => resolve(item, into));
+    if (!value || typeof value !== "object") return value;
+    if (value.$bytes !== undefined) {
+      const Numbers = value.size === 8 ? Float64Array : Float32Array;
+      return { shape: value.shape, numbers: new Numbers(fromBase64(value.$bytes).buffer) };
+    }
+    if (!value.$part) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolve(item, into)]));
+    if (!known.has(value.$part)) {
+      const inner = new Map();
+      known.set(value.$part, { raw: raw[value.$part], inner, value: resolve(raw[value.$part], inner) });
+    }
+    return use(value.$part, known.get(value.$part), into);
+  }
+
+  return { ...resolve(manifest, parts), manifest, parts };
+}

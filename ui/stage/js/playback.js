@@ -1,0 +1,77 @@
+// The playback bar and the overlay switches. Neither needs the server while the iterate's frames are here.
+import { writeAddress } from "./address.js";
+import { h, iconButton } from "./dom.js";
+import { pump, refresh } from "./session.js";
+import { chosenStep, frameIndex, lastStep, shownOverlays, state } from "./state.js";
+
+let settleTimer = 0;
+
+function setStep(k) {
+  if (k >= lastStep()) state.own.delete("k");
+  else state.own.set("k", String(Math.max(k, 0)));
+}
+
+export function chooseStep(k) {
+  state.position = null;
+  setStep(k);
+  state.redraw();
+  clearTimeout(settleTimer);
+  // Browsers limit how often the address may change.
+  settleTimer = setTimeout(() => {
+    writeAddress();
+    if (frameIndex() < 0) refresh();
+    else pump();
+  }, 60);
+}
+
+// The first steps are the ones to watch, so play begins slowly and gathers speed.
+function play() {
+  let place = chosenStep() >= lastStep() ? 0 : chosenStep();
+  let before = null;
+  const run = (play.current = {});
+  state.position = place;
+  const tick = (now) => {
+    if (state.position === null || play.current !== run) return;
+    place += (Math.max(lastStep() < 8 ? 1.5 : 3, 0.55 * place) * Math.min(now - (before ?? now), 100)) / 1000;
+    before = now;
+    if (place >= lastStep()) return chooseStep(lastStep());
+    // Of a long run only some iterates have their frames here, and play keeps to those.
+    const sent = state.screen.sent;
+    const k = sent.length > 1 ? (sent.findLast((step) => step <= place) ?? 0) : Math.floor(place);
+    state.position = place - k < 1 ? place : k;
+    setStep(k);
+    state.redraw({ frameOnly: true });
+    requestAnimationFrame(tick);
+  };
+  requestAnimationFrame(tick);
+  state.redraw();
+}
+
+function overlaySwitch([id, text]) {
+  const on = shownOverlays().includes(id);
+  const onclick = () => {
+    state.own.set("show", (on ? shownOverlays().filter((other) => other !== id) : [...shownOverlays(), id]).join());
+    state.redraw();
+    writeAddress();
+    pump();
+  };
+  return h("button.chip", { key: id, type: "button", "aria-pressed": String(on), "data-overlay": id, onclick }, text);
+}
+
+export function playbackView() {
+  const [k, last, playing] = [chosenStep(), lastStep(), state.position !== null];
+  const hook = (input) => {
+    input.value = k;
+    input.style.setProperty("--filled", `${(100 * k) / (last || 1)}%`);
+  };
+  const bar = state.screen.steps !== null && h("div.transport", { role: "group", "aria-label": "Playback" },
+    iconButton("first", "First step", () => chooseStep(0)),
+    iconButton("back", "Previous step", () => chooseStep(chosenStep() - 1)),
+    iconButton(playing ? "pause" : "play", playing ? "Pause" : "Play", () => (playing ? chooseStep(chosenStep()) : play()), { class: "play" }),
+    iconButton("forward", "Next step", () => chooseStep(chosenStep() + 1)),
+    iconButton("last", "Last step", () => chooseStep(last)),
+    h("input", { type: "range", name: "k", min: 0, max: last, step: 1, "aria-label": "Step", hook, oninput: ({ target }) => chooseStep(Number(target.value)) }),
+    h("span.count", {}, `step ${k.toLocaleString("en")} of ${last.toLocaleString("en")}`));
+  const switches = state.screen.overlays.map(overlaySwitch);
+  return (bar || switches.length > 0) && h("div.playback", {}, bar, switches.length > 0 && h("div.overlays", { role: "group", "aria-label": "Overlays" }, switches));
+}

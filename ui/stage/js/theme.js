@@ -1,0 +1,58 @@
+// Colours by name. The runs' are Okabe and Ito's, which stay apart under colour blindness.
+const PALETTES = {
+  light: {
+    run0: "#0072b2", run1: "#d55e00", run2: "#009e73", run3: "#b8568f", run4: "#c98a00", run5: "#3fa3dc",
+    ink: "#1b2330", muted: "#5b6675", grid: "#e6eaf0", paper: "#ffffff", contour: "#56708f", warning: "#e08a00",
+  },
+  dark: {
+    run0: "#56b4e9", run1: "#ff8a3d", run2: "#22c597", run3: "#e392bf", run4: "#f0e442", run5: "#a9a3ff",
+    ink: "#e8ecf2", muted: "#9ba6b5", grid: "#262d39", paper: "#141922", contour: "#8fa9cc", warning: "#e0a030",
+  },
+};
+
+function savedTheme() {
+  try {
+    return localStorage.getItem("descent-lab-theme");
+  } catch {
+    return null; // a sandboxed frame has no storage
+  }
+}
+
+export const theme = { chosen: savedTheme(), host: matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light" };
+
+export function themeName() {
+  return theme.chosen in PALETTES ? theme.chosen : theme.host;
+}
+
+export function toggleTheme() {
+  theme.chosen = themeName() === "dark" ? "light" : "dark";
+  try {
+    localStorage.setItem("descent-lab-theme", theme.chosen);
+  } catch {
+    // The choice then lasts for this visit.
+  }
+}
+
+export function followHostTheme(element) {
+  const background = getComputedStyle(element).getPropertyValue("--st-background-color").trim();
+  if (/^#[0-9a-f]{6}/i.test(background)) theme.host = parseInt(background.slice(3, 5), 16) < 128 ? "dark" : "light";
+}
+
+export function colour(name) {
+  const [, token, opacity] = /^@(\w+)(?:\/([\d.]+))?$/.exec(name) ?? [];
+  const hex = PALETTES[themeName()][token];
+  if (!hex) return name;
+  const channels = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  return opacity ? `rgba(${channels},${opacity})` : hex;
+}
+
+// A copy of a Plotly trace or layout with its colours resolved.
+export function themed(value, isColour = false) {
+  if (typeof value === "string") return isColour ? colour(value) : value;
+  if (Array.isArray(value)) {
+    const plain = !isColour && (typeof value[0] !== "object" || Array.isArray(value[0]) || value[0] === null);
+    return plain ? value : value.map((item) => themed(item, isColour));
+  }
+  if (!value || typeof value !== "object") return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, themed(item, /color/.test(key))]));
+}

@@ -1,0 +1,63 @@
+"""The only module that talks to Streamlit: it mounts the stage, and passes messages both ways."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+import orjson
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from core.query import Query
+
+from ..routes import ROUTES
+from .answer import Message, answer
+from .assets import loader_script, published
+from .crowd import is_crowded
+
+
+def _parameters(link: str) -> dict[str, list[str]]:
+    query = Query.parse(f"?{link}", lambda _: None).without("embed", "embed_options")
+    return {key: query.all(key) for key, _ in query.pairs}
+
+
+def _opening() -> Message:
+    pairs = [(key, value) for key in st.query_params for value in st.query_params.get_all(key)]
+    return {"id": 0, "opening": True, "link": str(Query(tuple(pairs)))}
+
+
+def _reply(route: str, message: Message) -> dict[str, Any]:
+    crowded = is_crowded(st.session_state.setdefault("viewer", secrets.token_hex(8)))
+    if "go" in message and message["go"].get("page") in ROUTES:
+        # The message outlives the visit, so without this a return to the page would leave it again.
+        if st.session_state.get("left_by") != message["id"]:
+            st.session_state["left_by"] = message["id"]
+            target = message["go"]
+            st.switch_page(ROUTES[target["page"]].script, query_params=_parameters(target["query"]))
+        message = _opening()
+    if "address" in message:  # in a frame, only Streamlit can reach the host's address bar
+        st.query_params.from_dict(_parameters(message["address"]))
+        return {"id": message["id"], "page": route}
+    if "ahead" in message and crowded and not message.get("needed"):
+        return {"id": message["id"], "page": route, "stops": {}}
+    return answer(route, message, st.session_state.setdefault("uploads", {}))
+
+
+@st.fragment
+def _stage(route: str, mount: Callable[..., object], assets: dict[str, Any]) -> None:
+    key = f"stage-{route}"
+    message = (st.session_state.get(key) or {}).get("message") or _opening()
+    reply = _reply(route, message)
+    data = orjson.dumps(reply | assets | {"link": str(_opening()["link"])} if reply["id"] == 0 else reply)
+    mount(key=key, data=data, on_message_change=lambda: None)
+
+
+def show(route: str) -> None:
+    """Draws a page. Each page's script calls this itself, as Streamlit may run it without `app.py`."""
+    st.set_page_config(f"{ROUTES[route].title} · Descent Lab", layout="wide")
+    folder, names = published()
+    served = declare_component("assets", path=folder).name
+    assets = {name: file if name == "katex" else f"component/{served}/{file}" for name, file in names.items()}
+    routes = [{"id": r.id, "title": r.title, "path": r.path} for r in ROUTES.values()]
+    mount = st.components.v2.component("stage", js=loader_script(), isolate_styles=False)
+    _stage(route, mount, {"assets": assets, "routes": routes})
