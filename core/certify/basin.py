@@ -5,15 +5,16 @@ import numpy as np
 from ..arrays import Array, eigenvalue_range, norm
 from ..constants.ground import Region
 from ..formula.evaluation import PlaneFunction
-from ..formula.expression import expression_of
+from ..formula.search import ring
 from ..objectives.base import Minimum, Objective
+from .domain import settled_expression
 from .enclosure import Budget
 from .region import certify_piece
 
-BASIN_WORK = 4e7
+BASIN_WORK = 2.5e7
 # Shares of the height at which convexity seems to end. At that height m is 0, and promises nothing.
 _SHARES = (0.85, 0.4, 0.05)
-_TURNS = np.linspace(0, 2 * np.pi, 96, endpoint=False)
+_RAYS = 96
 
 
 def _convex_height(objective: Objective, function: PlaneFunction, centre: Array) -> float:
@@ -23,7 +24,7 @@ def _convex_height(objective: Objective, function: PlaneFunction, centre: Array)
         return -np.inf
     eigenvalues, vectors = np.linalg.eigh(hessian)
     # Rays that are evenly spread once the level curves are made round.
-    rays = vectors * np.sqrt(abs(eigenvalues[0] / eigenvalues)) @ np.array([np.cos(_TURNS), np.sin(_TURNS)])
+    rays = vectors * np.sqrt(abs(eigenvalues[0] / eigenvalues)) @ ring(_RAYS)
     sides = function.sides_of_kinks(centre[:, None])
 
     def last_good(radii: Array) -> tuple[Array, Array, Array]:
@@ -41,7 +42,7 @@ def _convex_height(objective: Objective, function: PlaneFunction, centre: Array)
 
     view = objective.view
     reach = norm(np.array([view.right - view.left, view.top - view.bottom])) / 2
-    near, far, _ = last_good(np.tile(reach * np.geomspace(1e-6, 1, 48), (len(_TURNS), 1)))
+    near, far, _ = last_good(np.tile(reach * np.geomspace(1e-6, 1, 48), (_RAYS, 1)))
     return float(last_good(np.linspace(near, far, 16, axis=1))[2].min())
 
 
@@ -53,7 +54,8 @@ def certify_basin(objective: Objective, minimum: Minimum) -> Region | None:
     with np.errstate(all="ignore"):
         bottom = float(objective.f(minimum.x))
         height = (
-            _convex_height(objective, PlaneFunction(expression_of(objective.formula)), minimum.x) - bottom
+            _convex_height(objective, PlaneFunction(settled_expression(objective.formula)), minimum.x)
+            - bottom
         )
         for share in _SHARES if 0 < height < np.inf else ():
             attempt = Budget(allowed := budget.left * 0.7)

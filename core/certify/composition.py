@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import reduce
 from itertools import combinations
 
+from ..formula.derivatives import Derivatives
 from ..formula.expression import NOT_ZERO, Expression
 from ..formula.graph import HALF, MINUS_ONE, ONE, Node, apply, terms
 from ..formula.polynomial import Quadratic, expand
@@ -54,6 +55,8 @@ class Composition:
                 return self._exp(u)
             case "log":
                 return self._log(u)
+            case "logaddexp":
+                return self._log_of_exponentials(node)
             case "abs" | "cosh" if self.of(u).affine:
                 return CONVEX
             case "max" if self.of(u).convex and self.of(v).convex:
@@ -116,29 +119,22 @@ class Composition:
             return CONCAVE
         if (bowl := self._bowl(u)) and bowl[1] > 0:
             return Bending.between(bowl[0], -1 / (8 * bowl[1]), 1 / bowl[1])
-        return self._log_of_exponentials(u)
+        return UNKNOWN
 
-    def _log_of_exponentials(self, u: Node) -> Bending:
+    def _log_of_exponentials(self, node: Node) -> Bending:
         """Its Hessian is a covariance of the exponents' slopes, so a quarter of their spread bounds it."""
-        slopes: set[tuple[Fraction, Fraction]] = set()
-        bounded = True
-        for term, weight in terms(u).items():
-            if weight < 0 or not (term is ONE or term.op in ("exp", "cosh")):
-                return UNKNOWN
-            if not term.variables:
-                slopes.add((Fraction(0), Fraction(0)))
-                continue
-            inner, line = self.of(term.args[0]), self._quadratic(term.args[0])
-            if not (inner.convex if term.op == "exp" else inner.affine):
-                return UNKNOWN
-            if line and line.affine:
-                slopes |= {
-                    (sign * line.gx, sign * line.gy) for sign in ((1, -1) if term.op == "cosh" else (1,))
-                }
-            else:
-                bounded = False
-        gaps = [(a - c, b - d) for (a, b), (c, d) in combinations(sorted(slopes), 2)]
-        if not (bounded and gaps):
+        exponents = []
+        while node.op == "logaddexp":
+            node, last = node.args
+            exponents.append(last)
+        exponents.append(node)
+        if not all(self.of(exponent).convex for exponent in exponents):
+            return UNKNOWN
+        gradients = [Derivatives(exponent).of_order(1) for exponent in exponents]
+        if any(slope.rational is None for gradient in gradients for slope in gradient):
+            return CONVEX
+        slopes = sorted({(gx.value, gy.value) for gx, gy in gradients})
+        if not (gaps := [(a - c, b - d) for (a, b), (c, d) in combinations(slopes, 2)]):
             return CONVEX
         a, b = max(gaps, key=lambda gap: gap[0] ** 2 + gap[1] ** 2)
         spread = Matrix(a * a, a * b, b * b) if len(gaps) == 1 else IDENTITY.times(a * a + b * b)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, norm
+from ..formula.evaluation import Mask
+from ..formula.search import ring
 from .enclosure import Budget, Encloser, hull
 
 SEEMS_UNBOUNDED = "the sublevel set appears to be unbounded"
@@ -17,8 +19,7 @@ CELLS = 256  # along each side of a window
 _STAGES = (16, 64, CELLS)
 _WINDOWS = 12
 _OUTWARD = np.array([-1.0, 1.0, -1.0, 1.0])
-_TURNS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
-_RAYS = np.array([np.cos(_TURNS), np.sin(_TURNS)])
+_RAYS = ring(32)
 
 
 def _placed(window: Array, cells: Array) -> Array:
@@ -27,7 +28,7 @@ def _placed(window: Array, cells: Array) -> Array:
     return corner + cells * (sides / CELLS)
 
 
-def _cells(mask: Array) -> Array:
+def _cells(mask: Mask) -> Array:
     i, j = np.nonzero(mask)
     return np.array([i, i + 1, j, j + 1]) * (CELLS / len(mask))
 
@@ -37,7 +38,7 @@ class Cover:
     """The cells of a window that one piece may meet. It meets no other, and none on the window's border."""
 
     window: Array
-    mask: Array  # indexed by column, then row
+    mask: Mask  # indexed by column, then row
 
     def placed(self, cells: Array) -> Array:
         return _placed(self.window, cells)
@@ -45,7 +46,7 @@ class Cover:
     def coarse(self) -> Array:
         """A few large boxes, measured in cells, that hold all of the cover."""
         size = _STAGES[0]
-        return _cells(self.mask.reshape(size, CELLS // size, size, CELLS // size).any(axis=(1, 3)))
+        return _cells(self.mask.reshape(size, CELLS // size, size, CELLS // size).max(axis=(1, 3)))
 
     @cached_property
     def _running_totals(self) -> Array:
@@ -68,7 +69,7 @@ def _cell_of(window: Array, point: Array) -> tuple[Any, Any]:
     return np.searchsorted(xs, point[0]), np.searchsorted(ys, point[1])
 
 
-def _connected(mask: Array, cell: tuple[int, int]) -> Any:
+def _connected(mask: Mask, cell: tuple[int, int]) -> Any:
     from scipy import ndimage
 
     # Cells are closed, so a piece that passes through a corner is in all four cells around it.
@@ -76,17 +77,18 @@ def _connected(mask: Array, cell: tuple[int, int]) -> Any:
     return mask & (labels == labels[cell])
 
 
-def _borders(mask: Array) -> Array:
+def _borders(mask: Mask) -> Array:
     return np.array([mask[0].any(), mask[-1].any(), mask[:, 0].any(), mask[:, -1].any()])
 
 
-def _enlarged(mask: Array, size: int) -> Array:
+def _enlarged(mask: Mask, size: int) -> Mask:
     return mask.repeat(size // len(mask), axis=0).repeat(size // len(mask), axis=1)
 
 
 def _cover_in(window: Array, encloser: Encloser, seed: Array, level: float, budget: Budget) -> Any:
     """The cells that may meet the seed's piece. Only those near its boundary are cut finer."""
-    possible, certain = np.ones((1, 1), dtype=bool), np.zeros((1, 1), dtype=bool)
+    possible: Mask = np.ones((1, 1), dtype=bool)
+    certain = ~possible
     i, j = _cell_of(window, seed)
     for size in _STAGES:
         possible, certain = _enlarged(possible, size), _enlarged(certain, size)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import EPSILON
-from ..formula.tape import Arithmetic
+from ..formula.tape import ARRAYS, Arithmetic
 from .interval import TINY, Interval, around, outward
 
 LIBRARY_ULPS = 16  # NumPy's vectorised functions are good to 4, and C libraries to about 2
@@ -34,6 +34,7 @@ def _rising(
 exp = _rising(np.exp, values=(0.0, math.inf))
 sqrt = _rising(np.sqrt, (0.0, math.inf), (0.0, math.inf))
 _rising_cosh = _rising(np.cosh, values=(1.0, math.inf))
+_mirrored_sech2 = _rising(ARRAYS["sech2"], values=(0.0, 1.0))
 _mirrored_acos = _rising(lambda u: np.acos(-u), (-1.0, 1.0), (0.0, math.inf))
 
 
@@ -77,6 +78,13 @@ def _power(u: Interval, v: Interval) -> Interval:
     return Interval(np.where(unknown, -np.inf, result.lo), np.where(unknown, np.inf, result.hi))
 
 
+def _log_add_exp(u: Interval, v: Interval) -> Interval:
+    """The larger plus a correction, whose error stays a few ulps of 1 even where the sum cancels."""
+    lo, hi = np.logaddexp(u.lo, v.lo), np.logaddexp(u.hi, v.hi)
+    slack = LIBRARY_ULPS * EPSILON
+    return outward(lo - slack, hi + slack, 2).within(np.maximum(u.lo, v.lo), np.inf)
+
+
 INTERVALS: Arithmetic = {
     "number": around,
     "pi": lambda _: outward(math.pi, math.pi),
@@ -88,6 +96,9 @@ INTERVALS: Arithmetic = {
     "abs": abs,
     "max": lambda u, v: Interval(np.maximum(u.lo, v.lo), np.maximum(u.hi, v.hi)),
     "sign": lambda u: Interval(np.sign(u.lo), np.sign(u.hi)),
+    "logaddexp": _log_add_exp,
+    "sigmoid": _rising(ARRAYS["sigmoid"], values=(0.0, 1.0)),
+    "sech2": lambda u: _mirrored_sech2(-abs(u)),
     "exp": exp,
     "log": _rising(np.log, (0.0, math.inf)),
     "sqrt": sqrt,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, eigenvalue_range, symmetric
+from ..formula.evaluation import Mask
 from ..formula.expression import NOT_ZERO, POSITIVE, Condition, Expression
 from ..formula.graph import Node
 from ..formula.reading import PLANE
@@ -57,8 +58,8 @@ class Values(NamedTuple):
     floor: Array  # f is at least this on the box, and +∞ if the box is outside the domain
     ceiling: Array  # and at most this, which is +∞ unless the box is inside the domain
     at_centre: Array  # at least f there
-    defined: Array
-    smooth: Array
+    defined: Mask
+    smooth: Mask
 
 
 class Curvatures(NamedTuple):
@@ -67,7 +68,7 @@ class Curvatures(NamedTuple):
     m: Array
     M: Array
     K: Array
-    may_be_stationary: Array
+    may_be_stationary: Mask
     centre_m: Array  # these three are estimates, which only say when to stop subdividing
     centre_M: Array
     centre_K: Array

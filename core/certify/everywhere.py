@@ -6,33 +6,14 @@ from functools import lru_cache
 import numpy as np
 
 from ..formula.derivatives import Derivatives
-from ..formula.expression import Expression, expression_of
-from ..formula.graph import Node, terms
-from ..formula.polynomial import Quadratic, expand
+from ..formula.expression import Expression
+from ..formula.graph import terms
 from ..objectives.base import Basis, Curvature, Objective
 from .bending import FLAT, Bending
 from .composition import Composition
-from .enclosure import over_the_plane, surely_holds
-from .interval import Interval, around
+from .domain import settled_expression
+from .enclosure import over_the_plane
 from .spectra import lipschitz_bound
-
-
-def _range(node: Node, enclosure: Interval) -> Interval:
-    """Intervals cannot see that x² − 2x + 2 is positive, but its exact minimum shows it."""
-    quadratic = None if enclosure.lo > 0 else Quadratic.of(expand(node).get(node))
-    least = quadratic and quadratic.least()
-    return Interval(around(least[2]).lo, enclosure.hi) if least else enclosure
-
-
-@lru_cache(maxsize=64)
-def pruned(expression: Expression) -> Expression:
-    """The same expression, less the conditions and kinks that are proved never to matter."""
-    nodes = [*(condition.node for condition in expression.domain), *expression.kinks]
-    ranges = {node: _range(node, value) for node, value in zip(nodes, over_the_plane(nodes), strict=True)}
-    domain = tuple(c for c in expression.domain if not surely_holds(c, ranges[c.node]))
-    kinks = tuple(node for node in expression.kinks if not ranges[node].excludes_zero)
-    unchanged = (domain, kinks) == (expression.domain, expression.kinks)
-    return expression if unchanged else Expression(expression.root, domain, kinks)
 
 
 def _smooth_curvature(expression: Expression, rules: Composition) -> tuple[Bending, float]:
@@ -51,7 +32,6 @@ def _smooth_curvature(expression: Expression, rules: Composition) -> tuple[Bendi
 
 @lru_cache(maxsize=64)
 def plane_curvature(expression: Expression) -> Curvature | None:
-    expression = pruned(expression)
     with np.errstate(all="ignore"):
         rules = Composition(expression)
         if expression.domain:
@@ -71,4 +51,4 @@ def plane_curvature(expression: Expression) -> Curvature | None:
 
 def certify_everywhere(objective: Objective) -> Curvature | None:
     """m ≥ 0 says that f is convex. M and K are finite only where f is smooth on the whole plane."""
-    return None if objective.formula is None else plane_curvature(expression_of(objective.formula))
+    return None if objective.formula is None else plane_curvature(settled_expression(objective.formula))

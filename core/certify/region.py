@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..constants.ground import Region
-from ..formula.expression import Expression, expression_of
+from ..formula.expression import Expression
 from ..objectives.base import Basis, Curvature, Minimum, Objective, View
 from ..objectives.polish import polish
 from .cover import Cover, cover_piece
+from .domain import settled_expression
 from .enclosure import Budget, encloser, hull, point_boxes
 from .everywhere import plane_curvature
 from .subdivision import Leaves, subdivide
@@ -21,7 +22,7 @@ KINKED = "f may have a kink in the sublevel set"
 TOO_COSTLY = "the curvature could not be enclosed within the limit on work"
 SEVERAL_WELLS = "the sublevel set could not be told apart from a neighbouring well"
 
-REGION_WORK = 6e7
+REGION_WORK = 4e7
 
 
 def _own_minimum(objective: Objective, box: Array) -> Minimum | None:
@@ -72,7 +73,7 @@ def _region(
 def certify_piece(objective: Objective, seed: Array, level: float, budget: Budget) -> Region | str:
     """For the piece of {f ≤ level} that holds the seed. The level is raised to f(seed) if it is lower."""
     assert objective.formula is not None
-    expression = expression_of(objective.formula)
+    expression = settled_expression(objective.formula)
     level = max(level, float(encloser(expression, 1).values(point_boxes(seed[None])).ceiling[0]))
     if not level < 1e300:
         return BAD_START

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..formula.evaluation import Mask
 from .cover import CELLS, Cover
 from .enclosure import Budget, Curvatures, Encloser, Values, point_boxes, quartered
 
@@ -26,19 +27,19 @@ class Leaves(NamedTuple):
     top: Array
     floor: Array
     ceiling: Array
-    defined: Array
-    smooth: Array
+    defined: Mask
+    smooth: Mask
     m: Array
     M: Array
     K: Array
-    may_be_stationary: Array
+    may_be_stationary: Mask
 
     @property
     def cells(self) -> Array:
         return np.array(self[:4])
 
-    def only(self, chosen: Array) -> "Leaves":
-        return Leaves(*(column[chosen] for column in self))
+    def only(self, chosen: Mask) -> "Leaves":
+        return Leaves._make(column[chosen] for column in self)
 
 
 class _Seen:
@@ -70,7 +71,7 @@ class _Seen:
         return [np.where(leaves.smooth, aim, np.inf) for aim in aims]
 
 
-def _neediest(shortfalls: list[Array], leaves: Leaves, most: int) -> Array:
+def _neediest(shortfalls: list[Array], leaves: Leaves, most: int) -> Mask:
     chosen = np.zeros(len(leaves.floor), dtype=bool)
     for shortfall in shortfalls:
         wanting = np.flatnonzero(shortfall > 0)
@@ -85,8 +86,8 @@ def subdivide(
     cover: Cover, encloser: Encloser, level: float, points: Array, convex: bool, budget: Budget
 ) -> Leaves | None:
     """`points` are some that lie in the piece. None if the budget does not pay for one round."""
-    seen, cells, leaves = _Seen(level), cover.coarse(), None
-    extra = point_boxes(points)
+    seen, cells, extra = _Seen(level), cover.coarse(), point_boxes(points)
+    leaves = kept = None
     # A long formula gets fewer boxes in each round, rather than fewer rounds.
     most = int(np.clip(budget.left / (100 * (encloser.cost(1) - encloser.cost(0))), 30, _SPLITS))
     for _ in range(_ROUNDS):
@@ -95,16 +96,13 @@ def subdivide(
         values, curvatures = encloser.curvatures(np.hstack([cover.placed(cells), extra]))
         seen.note(values, curvatures)
         found = (values.floor, values.ceiling, values.defined, values.smooth, *curvatures[:4])
-        fresh = Leaves(*cells, *(column[:count] for column in found))
+        fresh = Leaves._make([*cells, *(column[:count] for column in found)])
         fresh = fresh.only(~(fresh.floor > level))
-        if leaves is None:
-            leaves, chosen = fresh, None
-        else:
-            leaves = Leaves(*map(np.append, leaves.only(~chosen), fresh))
+        leaves = fresh if kept is None else Leaves._make(map(np.append, kept, fresh))
         rough = ~leaves.smooth & (leaves.ceiling <= level) & (leaves.right - leaves.left < 0.2)
         chosen = _neediest(seen.shortfalls(leaves, convex), leaves, most)
         if rough.any() or not chosen.any():
             break
-        cells, extra = quartered(leaves.cells[:, chosen]), extra[:, :0]
+        kept, cells, extra = leaves.only(~chosen), quartered(leaves.cells[:, chosen]), extra[:, :0]
         cells = cells[:, cover.meets(cells)]
     return leaves

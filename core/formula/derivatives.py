@@ -28,7 +28,9 @@ _SLOPES: dict[str, Callable[[Node, Node], Node]] = {
     "tan": lambda u, w: add(ONE, power(w, TWO)),
     "sinh": lambda u, w: apply("cosh", u),
     "cosh": lambda u, w: apply("sinh", u),
-    "tanh": lambda u, w: sub(ONE, power(w, TWO)),
+    "tanh": lambda u, w: apply("sech2", u),
+    "sech2": lambda u, w: mul(number(-2), mul(w, apply("tanh", u))),
+    "sigmoid": lambda u, w: mul(mul(HALF, HALF), apply("sech2", mul(HALF, u))),
     "asin": lambda u, w: power(sub(ONE, power(u, TWO)), neg(HALF)),
     "acos": lambda u, w: neg(power(sub(ONE, power(u, TWO)), neg(HALF))),
     "atan": lambda u, w: power(add(ONE, power(u, TWO)), MINUS_ONE),
@@ -55,6 +57,8 @@ def _chain(node: Node, du: Node, dv: Node) -> Node:
         case "max":  # on the kink, the mean of the two slopes
             side = apply("sign", sub(u, v))
             return mul(HALF, add(mul(add(ONE, side), du), mul(sub(ONE, side), dv)))
+        case "logaddexp":
+            return add(mul(apply("sigmoid", sub(u, v)), du), mul(apply("sigmoid", sub(v, u)), dv))
         case "pow":
             along_base = mul(mul(v, power(u, add(v, number(-1)))), du)
             return add(along_base, mul(mul(node, apply("log", u)), dv))

@@ -6,17 +6,20 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Array
 from .derivatives import Derivatives
 from .expression import NOT_ZERO, Expression
-from .graph import Node
+from .graph import Node, in_order
 from .reading import PLANE
 from .tape import ARRAYS, FLOATS, Tape
 
+Mask = NDArray[np.bool_]
+
 
 class _Outputs:
-    """The values of some nodes, at one point or at (2, N) points."""
+    """The values of some nodes, at one point or at (2, …) points."""
 
     def __init__(self, nodes: Sequence[Node]) -> None:
         self._nodes = nodes
@@ -47,6 +50,7 @@ class PlaneFunction:
         self._gradient = _Outputs(expression.derivatives.of_order(1))
         xx, xy, yy = expression.derivatives.of_order(2)
         self._hessian = _Outputs([xx, xy, xy, yy])
+        self.operations = len(in_order([expression.root, xx, xy, yy]))
 
     def _allowed(self, values: Any) -> Any:
         allowed = True
@@ -71,12 +75,13 @@ class PlaneFunction:
         allowed = self._allowed(self._value(p))
         return allowed if p.ndim == 1 else np.broadcast_to(allowed, p.shape[1:])
 
-    def nears_open_edge(self, around: Array) -> bool:
-        """Whether an edge that is no part of the domain passes among these points."""
+    def nears_open_edge(self, around: Array) -> Any:
+        """Whether an edge that is no part of the domain passes among the points along axis 1."""
+        near = np.zeros(around.shape[2:], dtype=bool)
         for condition, values in zip(self._domain, self._value(around)[1:], strict=True):
-            if 0 not in condition.signs and not abs(values).min() > np.ptp(values):
-                return True
-        return False
+            if 0 not in condition.signs:
+                near |= abs(values).min(axis=0) <= np.ptp(values, axis=0)
+        return near
 
     @cached_property
     def _kinks(self) -> _Outputs:

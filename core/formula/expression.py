@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from . import graph
 from .derivatives import Derivatives
 from .graph import HALF, ONE, PI, TWO, Node, add, apply, div, maximum, mul, neg, number, power, sub
-from .reading import read_own
 from .syntax import Syntax
 
 POSITIVE, NOT_NEGATIVE, NOT_ZERO = frozenset([1]), frozenset([0, 1]), frozenset([-1, 1])
@@ -37,6 +36,18 @@ class Expression:
     @cached_property
     def derivatives(self) -> Derivatives:
         return Derivatives(self.root)
+
+
+def _exponents(u: Node) -> list[Node]:
+    """The aᵢ, if u is Σ exp(aᵢ). Its logarithm is then taken in a form that cannot overflow."""
+    exponents = []
+    for term, weight in graph.terms(u).items():
+        if weight < 0 or not (term is ONE or term.op in ("exp", "cosh")):
+            return []
+        inner = term.args[0] if term.args else graph.ZERO
+        both = [inner, neg(inner)] if term.op == "cosh" else [inner]
+        exponents += [add(exponent, apply("log", number(weight / len(both)))) for exponent in both]
+    return exponents if u.variables else []
 
 
 class Lowering:
@@ -95,7 +106,8 @@ class Lowering:
         return power(base, exponent)
 
     def _log(self, u: Node) -> Node:
-        return apply("log", self._require(u, POSITIVE))
+        exponents = _exponents(self._require(u, POSITIVE))
+        return reduce(graph.log_add_exp, exponents) if exponents else apply("log", u)
 
     def _max(self, a: Node, b: Node) -> Node:
         self._kinks.append(sub(a, b))
@@ -110,8 +122,6 @@ class Lowering:
                 return div(self._log(u), apply("log", number(int(name[3:]))))
             case "expm1":
                 return sub(apply("exp", u), ONE)
-            case "sigmoid":
-                return mul(HALF, add(ONE, apply("tanh", mul(HALF, u))))
             case "atanh":
                 return mul(HALF, sub(self._log(add(ONE, u)), self._log(sub(ONE, u))))
             case "square":
@@ -142,9 +152,3 @@ def lower(tree: Syntax, values: Mapping[str, Fraction] | None = None) -> Express
     for part in tree.walk():
         lowering.visit(part)
     return lowering.expression(tree)
-
-
-@lru_cache(maxsize=64)
-def expression_of(formula: str) -> Expression:
-    """The expression of an objective's `formula`."""
-    return lower(read_own(formula))

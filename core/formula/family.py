@@ -12,13 +12,14 @@ from ..objectives.base import Family, Objective
 from ..params import Number, Settings
 from ..text import exact, point
 from .checks import check_size, checked
+from .edge import domain_edge
 from .errors import FormulaError
 from .evaluation import PlaneFunction
-from .expression import expression_of
 from .framing import choose_start, choose_view
-from .minima import MAX_MINIMA, Found, find_minima
+from .minima import MAX_MINIMA, find_minima
 from .quadratic import as_quadratic
 from .reading import read_function
+from .surroundings import Found, Shape
 from .syntax import Syntax
 from .vocabulary import GREEK_SIGNS
 from .writing import latex, plain
@@ -56,8 +57,10 @@ def _general(function: PlaneFunction, formula: str) -> Objective:
     from ..certify.existence import prove_existence
 
     expression, found = function.expression, find_minima(function)
+    curvature = plane_curvature(expression)
+    if found and curvature and curvature.m > 0 and not expression.kinks:  # however flat it looks in floats
+        found = [Found(replace(found[0].minimum, flat=None), Shape.BOWL)]
     minima = tuple(each.minimum for each in found)
-    curvature = plane_curvature(expression_of(formula))
     has_minimiser, infimum = prove_existence(expression, formula, function.f, minima, curvature)
     objective = Objective(
         function.f,
@@ -74,7 +77,7 @@ def _general(function: PlaneFunction, formula: str) -> Objective:
 
 
 def _build(tree: Syntax, settings: Settings) -> Objective:
-    from ..certify.everywhere import pruned  # certification reads formulas, so it is imported late
+    from ..certify.domain import settled_expression  # certification reads formulas, so it is imported late
 
     values = {name: settings.number(name) for name in settings}
     if values:
@@ -87,11 +90,12 @@ def _build(tree: Syntax, settings: Settings) -> Objective:
     # With the values in place, a zero coefficient or a whole exponent is seen for what it is.
     formula = plain(tree, values)
     with np.errstate(all="ignore"):
-        function = PlaneFunction(pruned(expression_of(formula)))
+        function = PlaneFunction(settled_expression(formula))
         objective = as_quadratic(function) or _general(function, formula)
         view = choose_view(function, objective.minima, objective.matrix is not None)
         start = choose_start(function, view, objective.minima)
-    return replace(objective, latex=latex(tree), formula=formula, view=view, start=start)
+        edge = domain_edge(function, view) if objective.inside else None
+    return replace(objective, latex=latex(tree), formula=formula, view=view, start=start, edge=edge)
 
 
 def _default(tree: Syntax, sliders: Sequence[str]) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, norm
 from ..errors import InputError
 from ..objectives.base import Minimum, View
 from .evaluation import PlaneFunction
@@ -27,13 +27,12 @@ def _square(centre: Array, reach: float) -> View:
 
 def _around_minima(minima: Sequence[Minimum]) -> tuple[Array, float]:
     points = np.array([minimum.x for minimum in minima]).T
-    distance = lengths(points[:, 0])
+    distance = norm(minima[0].x)
     points = points[:, lengths(points - points[:, :1]) <= 12 + 2 * distance]
     low, high = points.min(axis=1), points.max(axis=1)
-    spread = float((high - low).max())
-    return (low + high) / 2, max(
-        0.5 * spread + min(1.5, 0.5 * spread), 0.25 * distance, 0 if spread > 0.01 else _REACH
-    )
+    if (spread := float((high - low).max())) > 0.01:
+        return (low + high) / 2, max(spread / 2 + min(1.5, spread / 2), distance / 4)
+    return np.zeros(2) if distance < _REACH / 2 else low, max(_REACH, distance / 4)
 
 
 def _into_the_domain(function: PlaneFunction) -> tuple[Array, float]:
@@ -45,24 +44,25 @@ def _into_the_domain(function: PlaneFunction) -> tuple[Array, float]:
         points = points[:, np.isfinite(function.f(points))]
         if points.size:
             nearest = points[:, lengths(points).argmin()]
-            return nearest, max(_REACH, lengths(nearest) / 2)
+            return nearest, max(_REACH, norm(nearest) / 2)
     raise InputError("The formula has no finite value at any point that was tried.")
 
 
 def _trimmed(function: PlaneFunction, view: View, held: Array) -> View:
     """The view, less most of what lies outside the domain."""
-    for _ in range(6):
+    whole = view
+    for attempt in range(8):
         xs, ys, points = view.grid(_GRID)
         points = np.column_stack([points[:, np.isfinite(function.f(points))], held])
         cell = np.array([xs[1] - xs[0], ys[1] - ys[0]])
         low, high = points.min(axis=1), points.max(axis=1)
-        margin = np.maximum(0.08 * (high - low), cell)
+        margin = np.maximum(0.08 * (high - low), 2.5 * cell)
         (left, bottom), (right, top) = (
-            np.maximum(low - margin, view[::2]),
-            np.minimum(high + margin, view[1::2]),
+            np.maximum(low - margin, whole[::2]),
+            np.minimum(high + margin, whole[1::2]),
         )
         view = View(float(left), float(right), float(bottom), float(top))
-        if (high - low > 10 * cell).all():
+        if attempt and (high - low > 20 * cell).all():
             break
     return view
 
@@ -83,13 +83,13 @@ def choose_view(function: PlaneFunction, minima: Sequence[Minimum], quadratic: b
     for _ in range(0 if quadratic or len(minima) != 1 else 12):
         if not _too_steep(function, _square(centre, reach)):
             break
-        reach /= 2
+        centre, reach = held, reach / 2
     view = _square(centre, reach)
     return _trimmed(function, view, held) if function.expression.domain else view
 
 
 def choose_start(function: PlaneFunction, view: View, minima: Sequence[Minimum]) -> tuple[float, float]:
-    """A point in round numbers, up and to the left, that is well inside the domain and on a slope."""
+    """In round numbers, up and to the left: well inside the domain, on a slope, and not beside a minimum."""
     low, high = np.array(view[::2]), np.array(view[1::2])
     wanted = (low + high) / 2 + _START * (high - low) / 2
     digits = 1 - math.floor(math.log10((high - low).min() / 2))
@@ -100,8 +100,9 @@ def choose_start(function: PlaneFunction, view: View, minima: Sequence[Minimum])
     roomy = defined & np.isfinite(slopes)
     for shift in np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]) * (high - low) / 15:
         roomy &= function.inside(points + shift[:, None])
-    sloping = slopes > 1e-3 * slopes[roomy].max(initial=0) if len(minima) else slopes > 0
-    sloping |= slopes > 1e-3
+    sloping = slopes > 1e-3 * min(1, slopes[roomy].max(initial=0))
+    for minimum in minima:
+        sloping &= lengths(minimum.offsets(points.T).T) > (high - low).min() / (3 + len(minima) ** 0.75)
     unrounded = np.arange(points.shape[1]) > grid.shape[1]
     order = np.lexsort((lengths(points - wanted[:, None]), unrounded, ~sloping, ~roomy, ~defined))
     x, y = points[:, order[0]] if defined.any() else _into_the_domain(function)[0]

@@ -16,7 +16,7 @@ _SAME_SIGN = ("sqrt", "sinh", "tanh", "asinh", "atan", "asin", "sign")
 
 
 class Node:
-    """`op` is number, pi, variable, add, mul, div, pow, max or the name of a function of one argument."""
+    """`op` is number, pi, variable, add, mul, div, pow, max, logaddexp, or a function of one argument."""
 
     __slots__ = ("__weakref__", "args", "op", "signs", "value", "variables")
 
@@ -35,7 +35,7 @@ class Node:
 def _signs(node: Node) -> Iterable[int]:
     if node.op == "number":
         return [(node.value > 0) - (node.value < 0)]
-    if node.op in ("pi", "exp", "cosh"):
+    if node.op in ("pi", "exp", "cosh", "sigmoid", "sech2"):
         return [1]
     if not node.args:
         return _ANY_SIGN
@@ -47,6 +47,8 @@ def _signs(node: Node) -> Iterable[int]:
             return {a * b for a in first for b in last}
         case "max":
             return {max(a, b) for a in first for b in last}
+        case "logaddexp":
+            return _ANY_SIGN if -1 in first & last else [1]
         case "abs" | "sqrt":
             return {abs(a) for a in first}
         case "pow":
@@ -164,6 +166,10 @@ def maximum(a: Node, b: Node) -> Node:
     if a.op == b.op == "number":
         return a if a.value > b.value else b
     return a if a is b else _node("max", a, b)
+
+
+def log_add_exp(a: Node, b: Node) -> Node:
+    return _node("logaddexp", a, b)
 
 
 def apply(function: str, a: Node) -> Node:

@@ -39,10 +39,14 @@ def _coordinates(names: list[Token], listed: list[str]) -> dict[str, str]:
     written = {token.text for token in names}
     if len(listed) == len(set(listed)) == 2:
         return dict(zip(listed, PLANE, strict=True))
+    if len(listed) == 1 and listed[0] in written - set(PLANE):
+        return {listed[0]: "x", "y": "y"}
     spellings = [("x[1]", "x[2]") if "x[2]" in written else ("x[0]", "x[1]"), PLANE, ("x1", "x2"), ("X", "Y")]
     if {"x0", "x1"} <= written and not written & {"x2", *PLANE}:
         spellings.insert(0, ("x0", "x1"))
-    return dict(zip(next((pair for pair in spellings if written & set(pair)), PLANE), PLANE, strict=True))
+    letters = sorted(written - set(CONSTANTS))
+    otherwise = letters if len(letters) == 2 else PLANE  # as in u² + v²
+    return dict(zip(next((pair for pair in spellings if written & set(pair)), otherwise), PLANE, strict=True))
 
 
 def read_function(text: str) -> tuple[Syntax, tuple[str, ...]]:

@@ -7,11 +7,11 @@ from ..descent import descend
 from ..objectives.base import Objective, View
 from ..runspec import RunSpec
 from ..stopping import Stopping
-from .evaluation import PlaneFunction
+from .evaluation import Mask, PlaneFunction
 
 _GRID = 49
 _MAX_SEEDS = 48
-_MAX_KINKED = 2
+_MAX_KINKED = 3
 # Multiples of Newton's step. Beside a minimum as flat as x⁴, x⁶ or x⁸, the long ones land on it.
 _STEPS = np.array([1, 3, 5, 7, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-4, 1e-6])
 
@@ -23,6 +23,12 @@ def noise(values: Array) -> Array:
 
 def lengths(vectors: Array) -> Array:
     return np.hypot(vectors[0], vectors[1])
+
+
+def ring(count: int) -> Array:
+    """Unit vectors at equal angles, as columns. Those along an axis are exact."""
+    turns = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    return np.array([np.cos(turns), np.sin(turns)]).round(15) + 0.0
 
 
 def grid_seeds(function: PlaneFunction, reach: float) -> Array:
@@ -71,16 +77,18 @@ def slide_down(function: PlaneFunction, seeds: Array, rounds: int) -> Array:
     return points
 
 
-def settle_on_kinks(function: PlaneFunction, points: Array, stuck: Array, reach: float) -> Array:
+def settle_on_kinks(function: PlaneFunction, points: Array, stuck: Mask, reach: float, most: int) -> Array:
     """Newton's steps stall at a kink, where the ellipsoid method does not. It takes the lowest few."""
     objective = Objective(function.f, function.grad, function.hess, inside=function.inside, cut=function.cut)
     points, tried = points.copy(), np.empty((2, 0))
     candidates = np.flatnonzero(stuck)
     for index in candidates[np.argsort(function.f(points[:, candidates]), kind="stable")]:
-        if tried.shape[1] == _MAX_KINKED or (lengths(tried - points[:, [index]]) < reach / 10).any():
+        if tried.shape[1] == min(most, _MAX_KINKED):
+            break
+        if (lengths(tried - points[:, [index]]) < reach / 10).any():
             continue
         tried = np.column_stack([tried, points[:, index]])
-        for radius in (reach / 10, 10 * reach):
+        for radius in (reach / 10, 10 * reach)[:most]:
             run = RunSpec.of("ellipsoid", "", {"radius": radius})
             trace = descend(objective, points[:, index].copy(), run, Stopping(tol=0.0, iters=230))
             best = trace.x[trace.f.argmin()]

@@ -35,6 +35,9 @@ FLOATS: Arithmetic = {
     "number": nearest_float,
     "pi": lambda _: math.pi,
     "div": operator.truediv,
+    "logaddexp": lambda u, v: (u if u > v else v) + math.log1p(math.exp(-abs(u - v))),
+    "sigmoid": lambda u: 1 / (1 + math.exp(-u)),
+    "sech2": lambda u: math.cosh(u) ** -2,
     "max": lambda u, v: u if u > v or u != u else v,
     "sign": lambda u: 1.0 if u > 0 else -1.0 if u < 0 else u,
 }
@@ -42,6 +45,9 @@ ARRAYS: Arithmetic = {
     **FLOATS,
     **{name: getattr(np, name) for name in (*_LIBRARY, "pow", "sign")},
     "div": np.divide,
+    "logaddexp": np.logaddexp,
+    "sigmoid": lambda u: 1 / (1 + np.exp(-u)),
+    "sech2": lambda u: (1 / np.cosh(u)) ** 2,
     "max": np.maximum,
 }
 

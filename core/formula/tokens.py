@@ -124,6 +124,8 @@ class _Scanner:
         self._emit("NUMBER", numeral, found.end())
 
     def _bracket(self, sign: str) -> None:
+        if self.text.endswith(r"\sqrt[", 0, self.at + 1):
+            raise FormulaError("a root has an index: write it as a power, such as x^(1/3)", self.at)
         innermost = self.open[-1].closer if self.open else ""
         closes_a_bar = sign == innermost == "|" and self._after(*_ENDS_A_VALUE)
         if sign in BRACKETS or (sign == "|" and not closes_a_bar):

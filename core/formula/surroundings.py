@@ -1,0 +1,115 @@
+"""Judges a point that the Hessian cannot, by the lowest values of f on circles around it.
+
+Straight probes would not do: (y − x²)(y − 2x²) rises along every line from the origin, which is no minimum.
+"""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, norm
+from ..objectives.base import Minimum
+from .evaluation import PlaneFunction
+from .search import noise, ring
+
+_RADII = np.array([1e-6, 1e-4, 2e-3, 0.03, 0.21, 0.83, 9.1])  # times 1 + ‖x‖
+_NEAR = 3  # the index of the widest circle that still counts as close by
+_ANGLES = 64
+_VALLEYS = 4  # followed on each circle
+_ZOOM = np.linspace(-1, 1, 33)
+_FARTHEST_PLATEAU = 100  # further out, level ground is more likely to be underflow
+
+
+class Shape(Enum):
+    """What f looks like around a minimum."""
+
+    BOWL = ""
+    SINGULAR = "The Hessian is singular at the minimiser: f is very flat along {direction}."
+    LINE = "f is flat along {direction}, so the minimiser is not unique."
+    CURVE = "f keeps its lowest value along a curve, so the minimiser is not unique."
+    PLATEAU = "f keeps its lowest value over an area, so the minimiser is not unique."
+    KINK = "f is not smooth at the minimiser, so its gradient need not fade there."
+    EDGE = "The minimiser lies on the edge of the domain, so the gradient need not vanish there."
+    CONSTANT = "f is constant on its domain, so the minimiser is not unique."
+
+
+class Found(NamedTuple):
+    minimum: Minimum
+    shape: Shape
+    direction: Array | None = None  # in which f is flattest; None if it is as flat in all
+
+
+def _heights(function: PlaneFunction, x: Array, angles: Array) -> Array:
+    """f on the circles. The first axis of `angles` runs over them."""
+    radii = (1 + norm(x)) * _RADII.reshape(-1, *[1] * (angles.ndim - 1))
+    offsets = (radii * np.array([np.cos(angles), np.sin(angles)])).reshape(2, -1)
+    return function.f(x[:, None] + offsets).reshape(angles.shape)
+
+
+def _valleys(function: PlaneFunction, x: Array) -> tuple[Array, Array, Array]:
+    """For each circle, f all round it, and the floors and angles of its deepest dips (+∞ if it has fewer)."""
+    width = 2 * np.pi / _ANGLES
+    around = _heights(function, x, np.tile(width * np.arange(_ANGLES), (len(_RADII), 1)))
+    dips = (around < np.roll(around, 1, axis=1)) & (around <= np.roll(around, -1, axis=1))
+    dips[np.arange(len(_RADII)), around.argmin(axis=1)] |= ~dips.any(axis=1)
+    deepest = np.argsort(np.where(dips, around, np.inf), axis=1, kind="stable")[:, :_VALLEYS]
+    angles = width * deepest
+    for _ in range(11):
+        heights = _heights(function, x, angles[..., None] + width * _ZOOM)
+        angles, width = angles + width * _ZOOM[heights.argmin(axis=2)], width / 16
+    return around, np.where(np.take_along_axis(dips, deepest, axis=1), heights.min(axis=2), np.inf), angles
+
+
+def _level_line(
+    function: PlaneFunction, x: Array, f: float, guesses: Array, allowance: float
+) -> Array | None:
+    """The first of these directions along which f keeps its value, both ways."""
+    reaches = (1 + norm(x)) * np.append(_RADII[_NEAR:], -_RADII[_NEAR:])
+    heights = function.f(x[:, None] + np.kron(guesses, reaches)).reshape(-1, len(reaches))
+    level = (abs(heights - f) <= allowance).all(axis=1)
+    return guesses[:, level.argmax()] if level.any() else None
+
+
+def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
+    """None unless the point is a local minimum, as far as floating point can tell."""
+    beside = np.column_stack([x, x[:, None] + 1e-10 * (0.01 + abs(x[:, None])) * ring(16)])
+    jitter = abs(function.f(beside) - f)
+    inside = np.isfinite(jitter)
+    at_an_edge = function.nears_open_edge(x[:, None] + 4 * _RADII[0] * (1 + norm(x)) * ring(16))
+    if at_an_edge or jitter[inside].max() > 0.01 * (1 + abs(f)):
+        return None  # f only tends to this value, or plunges here
+    allowance = float(noise(np.array(f)) + 4 * jitter[inside].max())
+    minimum = Minimum(x, f, "numerical")
+    if not function.expression.root.variables:
+        return Found(Minimum(x, f, "numerical", np.eye(2)), Shape.CONSTANT)
+
+    around, floors, angles = _valleys(function, x)
+    wobble = abs(_heights(function, x, angles + 1e-13) - floors)  # the angles are rounded too
+    doubt = allowance + np.where(np.isfinite(wobble), wobble, 0.0)
+    lower, level = np.max(floors < f - doubt, axis=1), (abs(floors - f) <= doubt).sum(axis=1)
+    walled = ~lower & (level == 0)
+    first_wall = int(walled.argmax()) if walled.any() else len(_RADII)
+    all_level = (abs(around - f) <= allowance).all(axis=1)
+    if any(lower[: min(first_wall, max(_NEAR, all_level.sum()) + 1)]):
+        return None
+
+    sides, H = function.sides_of_kinks(beside), function.hess(x)
+    eigenvalues, vectors = np.linalg.eigh(H if np.isfinite(H).all() else np.zeros((2, 2)))
+    # x¹⁰ + 1 is level to rounding for a stretch, and then rises as gently as it began.
+    gentle = first_wall == _NEAR + 1 and floors[first_wall].min() - f < 1e-6 * (1 + abs(f))
+    if first_wall <= _NEAR or gentle:
+        if (sides != sides[:, :1]).any():
+            return Found(minimum, Shape.KINK if inside.all() else Shape.EDGE)
+        return Found(minimum, Shape.SINGULAR, vectors[:, 0] if eigenvalues[1] > 1e-6 else None)
+
+    area = (abs(around[_NEAR] - f) <= allowance).sum() > _ANGLES / 8
+    if area or (level[_NEAR:] == 1).any():
+        # Only a kink can end level ground. Without one, f is fading toward a limit that rounding has reached.
+        real = len(sides) and norm(x) < _FARTHEST_PLATEAU
+        return Found(minimum, Shape.PLATEAU if area else Shape.CURVE) if real else None
+    farthest = np.array([np.cos(angles[-1]), np.sin(angles[-1])])
+    along = _level_line(function, x, f, np.column_stack([ring(8), vectors[:, 0], farthest]), doubt.max())
+    if along is None or level[_NEAR] > 2:  # where lines cross, the nearest minimiser may be on either
+        return Found(minimum, Shape.CURVE)
+    return Found(Minimum(x, f, "numerical", along[:, None]), Shape.LINE, along)
