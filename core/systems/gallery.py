@@ -110,11 +110,11 @@ _FAMILIES = (
     Family(
         "spectrum",
         "Spectrum designer",
-        "A dense symmetric matrix with the eigenvalues that you choose, from 1 to κ.",
+        "Eigenvalues from 1 to κ, evenly spread unless you ask for clusters or outliers.",
         (
             Number("n", "size n", 60.0, (2, 400), (2, 200), log=True, whole=True),
             Number("kappa", "condition κ", 100.0, (1, 1e12), (1, 1e6), log=True),
-            Number("clusters", "clusters (0: none)", 0.0, (0, 400), (0, 12), whole=True),
+            Number("clusters", "clusters", 0.0, (0, 400), (0, 12), whole=True),
             Number("width", "cluster width", 0.1, (0, 1), (0, 1)),
             Number("outliers", "outliers", 0.0, (0, 399), (0, 12), whole=True),
         ),
@@ -138,7 +138,7 @@ _FAMILIES = (
         "convection-diffusion",
         "Convection-diffusion",
         "2D Poisson with a wind, so not symmetric. Above a wind of 1 the eigenvalues are complex.",
-        (_SIDE, Number("wind", "wind (cell Péclet)", 2.0, (0, 1000), (0, 5))),
+        (_SIDE, Number("wind", "wind", 2.0, (0, 1000), (0, 5))),
         _convection,
     ),
     Family(

@@ -1,6 +1,6 @@
 """The link format of Linear systems, version 1. Its defaults are frozen: old links rely on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ..errors import InputError, quoted
 from ..params import Complain, read_settings, refuse, split_spec
@@ -67,7 +67,7 @@ def _read_vector(
     return default
 
 
-def read_runs(texts: list[str], complain: Complain = refuse) -> tuple[SystemRun, ...]:
+def read_runs(texts: Sequence[str], complain: Complain = refuse) -> tuple[SystemRun, ...]:
     if len(texts) > MAX_RUNS:
         complain(f"There can be up to {MAX_RUNS} runs, not {len(texts)}.")
     runs = []
@@ -100,10 +100,7 @@ def read_scenario(
         read_runs(query.all("run"), complain) or default_runs(matrix),
         _read_vector(query, "b", RIGHT_HAND_SIDES, n, uploads.get("b"), complain),
         _read_vector(query, "x0", STARTS, n, uploads.get("x0"), complain),
-        stopping.number("tol"),
-        int(stopping.number("iters")),
-        stopping.number("seconds"),
-    )
+    ).stopping_at(stopping)
 
 
 def left_behind(scenario: SystemScenario) -> list[str]:

@@ -80,10 +80,7 @@ def solve_given(
         read_runs([runs] if isinstance(runs, str) else list(runs)) or base.runs,
         base.b if b is None else _vector(b, "b", RIGHT_HAND_SIDES, n),
         base.x0 if x0 is None else _vector(x0, "x0", STARTS, n),
-        limits.number("tol"),
-        int(limits.number("iters")),
-        limits.number("seconds"),
-    )
+    ).stopping_at(limits)
     result = solve(scenario)
     for run in result.runs:
         if isinstance(run, Refused):

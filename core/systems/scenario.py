@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..cache import Cache
 from ..files.matrix import read_matrix, read_vector
 from ..params import Number, Settings
 from ..text import exact
-from .gallery import GALLERY
+from .gallery import GALLERY, Family
 from .matrix import Matrix
 from .methods import SystemRun
 from .vectors import norm
@@ -22,6 +22,7 @@ from .vectors import norm
 MAX_LINK_TEXT = 4000  # characters of one matrix or vector
 RIGHT_HAND_SIDES = {"row-sums": "A·(1, …, 1)", "random": "A·(a random vector)", "ones": "(1, …, 1)"}
 STARTS = {"zero": "0", "ones": "(1, …, 1)", "random": "a random vector"}
+WORDS = {"b": RIGHT_HAND_SIDES, "x0": STARTS}  # the first of each is the default
 STOP_PARAMS = (
     Number("tol", "relative residual", 1e-8, (0, 1), (1e-16, 0.1), log=True),
     Number("iters", "steps", 10_000.0, (0, 100_000), (1, 10_000), log=True, whole=True),
@@ -68,6 +69,10 @@ class BuiltIn:
     id: str
     settings: Settings
 
+    @property
+    def family(self) -> Family:
+        return GALLERY[self.id]
+
 
 _matrices: Cache[Matrix] = Cache(150e6, lambda matrix: 2000 + matrix.bytes)
 
@@ -76,7 +81,7 @@ def build_matrix(spec: BuiltIn | Entries) -> Matrix:
     def make() -> Matrix:
         if isinstance(spec, Entries):
             return Matrix(spec.values, spec.digest)
-        entries, closed_form = GALLERY[spec.id].build(spec.settings)
+        entries, closed_form = spec.family.build(spec.settings)
         return Matrix(sparse.csr_array(entries), spec, closed_form)
 
     return _matrices.get(_key(spec), make)
@@ -101,7 +106,7 @@ class System:
     b: Array
     x0: Array
     planted: Array | None  # the solution, where b was made from one
-    key: Hashable
+    key: tuple[Hashable, ...]  # of the matrix, b and x0
 
     @cached_property
     def scale(self) -> float:
@@ -122,6 +127,10 @@ class SystemScenario:
     @property
     def stopping(self) -> Settings:
         return Settings({param.name: getattr(self, param.name) for param in STOP_PARAMS})
+
+    def stopping_at(self, values: Settings) -> "SystemScenario":
+        number = values.number
+        return replace(self, tol=number("tol"), iters=int(number("iters")), seconds=number("seconds"))
 
     def build(self) -> System:
         matrix = build_matrix(self.matrix)

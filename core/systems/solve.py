@@ -108,7 +108,7 @@ def _find_solution(system: System) -> Work[Array]:
     if matrix.n <= MAX_DENSE:
         root = np.sqrt(matrix.diagonal)
         return np.linalg.solve(matrix.entries.toarray() / np.outer(root, root), system.b / root) / root
-    from_zero = System(matrix, system.b, np.zeros(matrix.n), None, None)
+    from_zero = System(matrix, system.b, np.zeros(matrix.n), None, ())
     steps = conjugate_gradients(matrix.operator, system.b, from_zero.x0, jacobi=True)
     trace = yield from drive(steps, Referee(from_zero, 1e-15, None), *REFERENCE_BUDGET, "Reference solution")
     return trace.x if trace.status in (Status.CONVERGED, Status.STALLED) else np.empty(0)

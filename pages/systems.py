@@ -1,0 +1,5 @@
+"""Linear systems."""
+
+from ui.stage.shell import show
+
+show("systems")

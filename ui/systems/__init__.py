@@ -1,0 +1,1 @@
+"""Linear systems: iterative methods on a matrix of any size."""

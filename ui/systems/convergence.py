@@ -1,0 +1,134 @@
+"""The convergence chart: the energy-norm error or the true residual, under their bounds."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from core.arrays import Array
+from core.bounds.records import Bound, Measure
+from core.objectives.base import Basis
+from core.params import Choice
+from core.systems.solve import Solved, SystemResult
+
+from ..chart import (
+    DASHED,
+    DOTTED,
+    MAX_POINTS,
+    Axis,
+    Chart,
+    PlotlyTrace,
+    history,
+    labelled,
+    line,
+    log_range,
+    markers,
+    run_colour,
+)
+from ..controls import Tabs
+from ..screen import Request
+from .focus import solved_runs
+
+ENERGY, RESIDUAL = "energy", "residual"
+ERROR = Choice("error", "Error", ENERGY, {ENERGY: "energy norm", RESIDUAL: "residual"})
+EIGENVALUE_BOUND = "cg-eigenvalue"  # also the id of its switch
+LOWEST = 1e-18
+
+
+def _series(solved: Solved, error: str) -> tuple[Array | None, float]:
+    """The values, and what they are shown relative to."""
+    trace = solved.trace
+    if error == RESIDUAL:
+        return trace.residual, trace.scale
+    return trace.energy, (1.0 if trace.energy is None else trace.energy[0] or 1.0)
+
+
+def _bound_traces(
+    result: SystemResult, solved: Solved, bound: Bound, error: str, colour: str, zero: float
+) -> Iterator[PlotlyTrace]:
+    promise, name, estimate = bound.promise, bound.theorem.id, bound.basis == Basis.SAMPLED
+    own = (bound.theorem.measure == Measure.RESIDUAL) == (error == RESIDUAL)
+    if not own and error == ENERGY:
+        return
+    factor = 1 / _series(solved, error)[1]
+    if not own:  # ‖r‖ ≤ √‖A‖·‖e‖_A
+        factor, name = factor * math.sqrt(result.spectrum.norm), f"from {name}"
+    first = promise.crossings[:1]
+    name += " (estimate)" if estimate else " (exact arithmetic only)" if len(first) else ""
+    faint = bound.theorem.id == EIGENVALUE_BOUND
+    meta = {"meta": {"overlay": EIGENVALUE_BOUND} if faint else {}}
+    kept = slice(None, None, 1 + len(promise.k) // MAX_POINTS)
+    heights = np.where(promise.bound == 0, zero, factor * promise.bound)[kept]
+    shade = f"{colour}/0.6" if faint or estimate else colour
+    yield labelled(
+        line(promise.k[kept], heights, shade, name, 1.5, DOTTED if estimate else DASHED) | meta, name
+    )
+    if own and len(first):
+        cause = "the run crosses" if estimate else "rounding crosses"
+        yield (
+            markers(
+                first, factor * promise.observed[first], "@warning", f"{cause} {bound.theorem.id}", 10, "x"
+            )
+            | meta
+        )
+
+
+def _own_residual(solved: Solved, colour: str) -> Iterator[PlotlyTrace]:
+    """The recurrence's residual, from where it parts from the true one."""
+    trace = solved.trace
+    apart = np.flatnonzero((trace.claimed < trace.residual / 2) & (trace.claimed > 0))
+    if len(apart) > 1:
+        k = np.arange(max(apart[0] - 1, 0), trace.steps + 1, 1 + trace.steps // MAX_POINTS)
+        name = f"{solved.run.title}’s own figure"
+        yield labelled(line(k, trace.claimed[k] / trace.scale, f"{colour}/0.5", name, 1), name)
+
+
+def convergence_chart(result: SystemResult, request: Request, subject: str) -> Chart:
+    runs = solved_runs(result)
+    has_energy = any(solved.trace.energy is not None for solved in runs.values())
+    only_gmres = all(solved.run.id == "gmres" for solved in runs.values())
+    error = RESIDUAL if only_gmres else ENERGY
+    if request.query.get("error") is not None:
+        error = str(request.query.settings([ERROR], request.complain)["error"])
+    error = error if has_energy else RESIDUAL
+    shown = {}
+    for index, solved in runs.items():
+        values, unit = _series(solved, error)
+        if values is not None:
+            shown[index] = values / unit
+    # A run that blows up leaves through the top, and does not flatten the others.
+    heights = [np.where(values > 0, np.minimum(values, 1e6 * values[0]), 1e-16) for values in shown.values()]
+    low, top = log_range([np.ones(1), *heights], LOWEST)
+    zero = low / 5  # an error of exactly zero is drawn just off the chart
+    under, curves = list[PlotlyTrace](), []
+    if error == RESIDUAL and (tol := result.scenario.tol):
+        under.append(labelled(line([0, 1e7], [tol, tol], "@muted", width=1), "tolerance"))
+    for index, values in shown.items():
+        solved, colour, k = runs[index], run_colour(index), np.arange(len(values), dtype=float)
+        drawn = np.where(values == 0, zero, values)
+        curves.append(history(k, drawn, colour, solved.run.title, dots=len(k) <= 60))
+        for bound in solved.assessment.bounds:
+            under += _bound_traces(result, solved, bound, error, colour, zero)
+        if error == RESIDUAL:
+            under += _own_residual(solved, colour)
+    reach = max([4, *(len(values) - 1 for values in shown.values())])
+    return Chart(
+        "errors",
+        "Convergence" if has_energy else "Residual",
+        [*under, *curves],
+        Axis("steps", (0, 1.04 * reach)),
+        Axis(_axis_title(result, error), (low, top), log=True),
+        subject=f"{subject} {error}",
+        tools=[Tabs("error", "Error", error, ERROR.options)] if has_energy else [],
+    )
+
+
+def _axis_title(result: SystemResult, error: str) -> str:
+    if error == ENERGY:
+        return "‖x − x*‖<sub>A</sub> / ‖x₀ − x*‖<sub>A</sub>"
+    return "‖b − Ax‖ / ‖b‖" if result.system.b.any() else "‖Ax‖ / ‖Ax₀‖"
+
+
+def convergence_overlays(chart: Chart) -> dict[str, str]:
+    offered = any(trace.get("meta", {}).get("overlay") == EIGENVALUE_BOUND for trace in chart.traces)
+    return {EIGENVALUE_BOUND: "eigenvalue bound"} if offered else {}

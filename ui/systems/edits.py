@@ -1,0 +1,133 @@
+"""What each control of Linear systems does to the scenario."""
+
+from collections.abc import MutableMapping
+from dataclasses import replace
+
+from core.errors import InputError
+from core.params import read_settings
+from core.query import Query
+from core.runspec import MAX_RUNS
+from core.systems.link import DEFAULT_TYPED, TYPED, UPLOAD, fitted, read_runs, read_scenario, read_vector_spec
+from core.systems.methods import SystemRun
+from core.systems.scenario import STOP_PARAMS, WORDS, BuiltIn, Entries, SystemScenario, build_matrix
+
+from ..screen import Edit, Upload
+from .uploads import PICKERS, keep_text, read_upload
+
+OWN = "own"  # in a vector's select, for numbers given by hand
+_CG, _JACOBI = "cg", "cg,preconditioner=jacobi"
+_OFFERED = (_CG, "gmres", "steepest", _JACOBI, "gmres,restart=10", "richardson,t=best")
+_SUGGESTED = {
+    "spectrum": (_CG, "steepest"),
+    "poisson-1d": (_CG,),
+    "poisson-2d": (_CG,),
+    "convection-diffusion": ("gmres", "gmres,restart=10"),
+    "graded": (_CG, _JACOBI),
+}
+_FOR_OWN = _IN_THE_PLANE, _DEFINITE, _OTHER = (_CG, "steepest"), (_CG, _JACOBI), (_CG, "gmres")
+_DESIGNER_STEPS = 100  # so that steepest descent does not squeeze CG against the axis
+OPENING = Query.parse(
+    f"matrix=spectrum,n=40,kappa=40,clusters=4,width=0.08&run=cg&run=steepest&iters={_DESIGNER_STEPS}"
+)
+
+
+def _suggested_runs(matrix: BuiltIn | Entries) -> tuple[str, ...]:
+    if isinstance(matrix, BuiltIn):
+        return _SUGGESTED[matrix.id]
+    built = build_matrix(matrix)
+    if not built.symmetric or built.diagonal.min() <= 0:
+        return _OTHER
+    return _IN_THE_PLANE if built.n == 2 else _DEFINITE
+
+
+def _suggested_steps(matrix: BuiltIn | Entries) -> int:
+    return (
+        _DESIGNER_STEPS if isinstance(matrix, BuiltIn) and matrix.id == "spectrum" else SystemScenario.iters
+    )
+
+
+def _on_matrix(scenario: SystemScenario, matrix: BuiltIn | Entries) -> SystemScenario:
+    """Whatever the person has set stays, if it still fits; suggestions give way to the new matrix's."""
+    before, n = scenario.matrix, build_matrix(matrix).n
+    scenario = replace(scenario, matrix=matrix)
+    for name, words in WORDS.items():
+        if isinstance(vector := getattr(scenario, name), Entries) and vector.n != n:
+            scenario = _with(scenario, name, next(iter(words)))
+    suggestions = [_SUGGESTED[before.id]] if isinstance(before, BuiltIn) else _FOR_OWN
+    if scenario.runs in map(read_runs, suggestions):
+        scenario = replace(scenario, runs=read_runs(_suggested_runs(matrix)))
+    if scenario.iters == _suggested_steps(before):
+        scenario = replace(scenario, iters=_suggested_steps(matrix))
+    return scenario
+
+
+def _chosen(scenario: SystemScenario, name: str) -> SystemScenario:
+    if name == UPLOAD:
+        return scenario
+    if name != TYPED:
+        return _on_matrix(scenario, read_scenario(Query((("matrix", name),))).matrix)
+    example = read_scenario(Query.parse(f"a={DEFAULT_TYPED}&b=2,-8&x0=-2,-2"))
+    return replace(_on_matrix(scenario, example.matrix), b=example.b, x0=example.x0)
+
+
+def _with(scenario: SystemScenario, key: str, given: str | Entries) -> SystemScenario:
+    if key == "matrix":
+        assert isinstance(given, Entries)
+        return _on_matrix(scenario, given)
+    vector = given if isinstance(given, str) else fitted(given, build_matrix(scenario.matrix).n, key)
+    return replace(scenario, b=vector) if key == "b" else replace(scenario, x0=vector)
+
+
+def _typed(
+    scenario: SystemScenario, key: str, text: str, uploads: MutableMapping[str, Upload]
+) -> SystemScenario:
+    n = build_matrix(scenario.matrix).n
+    given = Entries.of_matrix(text) if key == "matrix" else read_vector_spec(text, key, WORDS[key], n)
+    if isinstance(given, Entries) and given.text is None:
+        keep_text(uploads, key, text)
+    return _with(scenario, key, given)
+
+
+def _edited_runs(runs: tuple[SystemRun, ...], edit: Edit) -> tuple[SystemRun, ...]:
+    place, _, name = edit.name.partition(".")
+    if edit.name == "add-run":
+        if len(runs) >= MAX_RUNS:
+            raise InputError(f"Up to {MAX_RUNS} runs fit on one screen.")
+        return (*runs, next(run for run in read_runs(_OFFERED) if run not in runs))
+    if edit.name == "remove-run":
+        return tuple(run for index, run in enumerate(runs) if str(index) != edit.value) or runs
+    if edit.name == "use-gmres":
+        swapped = (SystemRun.parse("gmres") if run.id == "cg" else run for run in runs)
+        return tuple(dict.fromkeys(swapped))
+    if edit.name == "add-gmres":
+        return (*runs[: MAX_RUNS - 1], SystemRun.parse("gmres"))
+
+    def changed(run: SystemRun) -> SystemRun:
+        if name == "method":
+            return SystemRun.of(edit.value, {"t": "best"} if edit.value == "richardson" else {})
+        return SystemRun.of(run.id, {**run.settings, name: edit.value})
+
+    return tuple(changed(run) if str(index) == place else run for index, run in enumerate(runs))
+
+
+def edited(scenario: SystemScenario, edit: Edit, uploads: MutableMapping[str, Upload]) -> SystemScenario:
+    """Raises InputError for a bad value."""
+    matrix = scenario.matrix
+    for key, picker in PICKERS.items():
+        if edit.name == picker and picker in uploads:
+            return _with(scenario, key, read_upload(key, uploads[picker].data))
+    match edit.name.split(".", 1):
+        case ["matrix"]:
+            return _chosen(scenario, edit.value)
+        case ["matrix", name] if isinstance(matrix, BuiltIn):
+            settings = read_settings(matrix.family.params, {**matrix.settings, name: edit.value}, matrix.id)
+            return _on_matrix(scenario, replace(matrix, settings=settings))
+        case ["a"]:
+            return _typed(scenario, "matrix", edit.value, uploads)
+        case ["b" | "x0" as key] | ["b" | "x0" as key, "kind"]:
+            return scenario if edit.value == OWN else _typed(scenario, key, edit.value, uploads)
+        case [name] if name in scenario.stopping:
+            return scenario.stopping_at(
+                read_settings(STOP_PARAMS, {**scenario.stopping, name: edit.value}, name)
+            )
+    return replace(scenario, runs=_edited_runs(scenario.runs, edit))

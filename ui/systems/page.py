@@ -1,0 +1,133 @@
+"""The Linear systems page."""
+
+from dataclasses import replace
+
+from core.errors import InputError
+from core.query import Query
+from core.systems.link import UPLOAD, left_behind, read_scenario, write_scenario
+from core.systems.scenario import BuiltIn, SystemScenario, build_matrix
+from core.systems.solve import Progress as Unfinished
+from core.systems.solve import Refused, SystemResult, advance
+from core.text import count
+
+from ..blocks import Block, Formula, Row, Text
+from ..chart import Axis, Chart
+from ..controls import Button
+from ..screen import Panel, Progress, Request, Screen
+from .account import heading, theorems_panel, verdicts
+from .convergence import EIGENVALUE_BOUND, convergence_chart, convergence_overlays
+from .edits import OPENING, edited
+from .focus import focus_of, solved_runs
+from .heatmaps import hessenberg_panel, orthogonality_panel
+from .numbers import downloads, solution_panel, steps_panel
+from .plane import edited_axes, plane_chart, projection_panel, read_axes
+from .rail import rail
+from .spectrum import SCALE, spectrum_caption, spectrum_chart
+from .uploads import keep_text, read_uploads
+
+PATIENCE, PATIENCE_IN_A_DRAG = 0.25, 0.1  # seconds of solving before the page answers with its progress
+CHEAP = 10_000  # nonzeros, up to which a slider's stops are solved ahead
+
+
+def _share_note(scenario: SystemScenario) -> str:
+    if not (missing := ["the matrix" if key == "matrix" else key for key in left_behind(scenario)]):
+        return ""
+    return (
+        f"A link cannot carry an upload this large. It keeps your settings, but whoever opens it must "
+        f"upload {' and '.join(missing)} again."
+    )
+
+
+def _waiting(scenario: SystemScenario, state: Unfinished, query: Query) -> Screen:
+    size = count(build_matrix(scenario.matrix).n, "unknown")
+    return Screen(
+        query,
+        heading=[Row([Formula("Ax=b"), Text(f"Solving for {size}…")])],
+        charts=[
+            Chart("spectrum", "Spectrum", [], Axis("λ", (0, 1)), Axis("", (0, 1)), subject="waiting"),
+            Chart("errors", "Convergence", [], Axis("steps", (0, 1)), Axis("", (0, 1)), subject="waiting"),
+        ],
+        progress=Progress(state.label, state.share),
+        ahead=False,
+    )
+
+
+def _solved(result: SystemResult, request: Request, query: Query) -> Screen:
+    spec, matrix = result.scenario.matrix, result.system.matrix
+    subject = spec.id if isinstance(spec, BuiltIn) else spec.digest[:16]
+    focus, scale = focus_of(result, request), SCALE.read(query.get(SCALE.name) or SCALE.default)
+    errors = convergence_chart(result, request, subject)
+    in_the_plane = matrix.n == 2 and not isinstance(spec, BuiltIn)
+
+    def spectrum() -> Chart:
+        return spectrum_chart(result, focus, scale, subject)
+
+    caption = [spectrum_caption(result, focus)] if focus else []
+    body: list[Block] = [] if in_the_plane else [*caption]
+    if any(isinstance(run, Refused) and run.run.id == "cg" for run in result.runs):
+        body.insert(0, Row([Button("use-gmres", "Use GMRES instead of CG")]))
+    panels = [
+        Panel("spectrum", "Spectrum", lambda: [*caption, replace(spectrum(), height=380)])
+        if in_the_plane
+        else Panel("path", "Path", lambda: projection_panel(result, query.get("axes"), subject))
+    ]
+    if focus:
+        panels = [
+            Panel("theorems", "Theorems", lambda: theorems_panel(focus)),
+            *panels,
+            Panel("orthogonality", "Orthogonality", lambda: orthogonality_panel(result, focus, subject)),
+            Panel("hessenberg", "Hessenberg", lambda: hessenberg_panel(result, focus, subject)),
+            Panel("steps", "Steps", lambda: steps_panel(focus)),
+        ]
+    return Screen(
+        query,
+        heading=heading(result),
+        charts=[plane_chart(result, request) if in_the_plane else spectrum(), errors],
+        steps=max((solved.trace.steps for solved in solved_runs(result).values()), default=0),
+        overlays=convergence_overlays(errors),
+        shown=(EIGENVALUE_BOUND,),
+        verdicts=verdicts(result),
+        body=body,
+        panels=[*panels, Panel("solution", "Matrix and solution", lambda: solution_panel(result, subject))],
+        downloads=downloads(result),
+        ahead=matrix.entries.nnz <= CHEAP and (not isinstance(spec, BuiltIn) or spec.id == "spectrum"),
+    )
+
+
+def _views(request: Request) -> dict[str, str]:
+    """The keys of the link that change a chart and no number."""
+    views = {}
+    for key, read in (("axes", read_axes), (SCALE.name, SCALE.read)):
+        try:
+            if (text := request.query.get(key)) is not None:
+                read(text)
+                views[key] = text
+        except InputError as error:
+            request.complain(str(error))
+    if request.edit and request.edit.name == SCALE.name:
+        views[SCALE.name] = SCALE.read(request.edit.value)
+    return views
+
+
+def _scenario(request: Request) -> SystemScenario:
+    asked = request.query
+    if not any(asked.all(key) for key in ("matrix", "a", "run")):
+        asked = Query((*OPENING.pairs, *asked.pairs))
+    scenario = read_scenario(asked, request.complain, read_uploads(request.uploads))
+    for key in left_behind(scenario):  # numbers that a hand-made link held, but that ours cannot
+        if (text := asked.get("a" if key == "matrix" else key)) and text != UPLOAD:
+            keep_text(request.uploads, key, text)
+    return edited(scenario, request.edit, request.uploads) if request.edit else scenario
+
+
+def page(request: Request) -> Screen:
+    scenario, edit = _scenario(request), request.edit
+    query = write_scenario(scenario).updated(_views(request))
+    state = advance(scenario, PATIENCE_IN_A_DRAG if request.live else PATIENCE)
+    if isinstance(state, Unfinished):
+        screen = _waiting(scenario, state, query)
+    else:
+        if edit and edit.name.startswith("axes."):
+            query = query.put("axes", edited_axes(state, query.get("axes"), edit))
+        screen = _solved(state, request, query)
+    return replace(screen, rail=rail(scenario, request.uploads), share_note=_share_note(scenario))
