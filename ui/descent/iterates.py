@@ -3,8 +3,9 @@
 import csv
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from core.arrays import Array
 from core.outcome import Outcome
 from core.result import RunResult
 from core.text import point, short
@@ -13,14 +14,15 @@ from ..blocks import Steps, StepTable
 from ..screen import Download
 
 
-def iterate_table(outcome: Outcome) -> StepTable:
+def iterate_table(outcome: Outcome, values: Callable[[Array], Array] | None = None) -> StepTable:
+    """`values` restates an iterate in the units that the reader knows."""
     trace = outcome.trace
 
     def row(k: int) -> list[str]:
         iterate = trace.iterates[k]
         return [
             str(k),
-            point(iterate.x, 6),
+            point(values(iterate.x) if values else iterate.x, 6),
             short(iterate.f, 8),
             "" if outcome.gap is None else short(outcome.gap[k], 3),
             short(trace.grad_norm[k], 3),

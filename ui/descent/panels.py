@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from core.arrays import Array
 from core.bounds.account import promise_sentence
 from core.result import RunResult
 from core.status import Status
@@ -35,7 +36,12 @@ def inspected(titles: Sequence[str], request: Request) -> tuple[int, list[Block]
     return int(chosen), [Tabs("inspect", "Run", chosen, options, coloured=True)] if len(titles) > 1 else []
 
 
-def run_panels(results: Sequence[RunResult], request: Request, start: str = "") -> list[Panel]:
+def run_panels(
+    results: Sequence[RunResult],
+    request: Request,
+    start: str = "",
+    values: Callable[[Array], Array] | None = None,
+) -> list[Panel]:
     """Theorems, line search and iterates. `start` names the edit that sets the start, if there is one."""
     index, tabs = inspected([result.outcome.run.title for result in results], request)
     result, colour = results[index], run_colour(index)
@@ -46,5 +52,5 @@ def run_panels(results: Sequence[RunResult], request: Request, start: str = "") 
     return [
         panel("theorems", "Theorems", lambda: theorem_blocks(result, colour, start)),
         panel("line-search", "Line search", lambda: line_search_blocks(result.outcome, colour)),
-        panel("iterates", "Iterates", lambda: [iterate_table(result.outcome)]),
+        panel("iterates", "Iterates", lambda: [iterate_table(result.outcome, values)]),
     ]
