@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -59,7 +60,9 @@ class Problem:
         first, second = self.values(place) if self.plane.is_whole else place
         return float(first), float(second)
 
+    @cached_property
     def map(self) -> Objective:
+        """The objective on the plane. Of a long table it holds only the sketch."""
         return self.plane.slice(self.objective, self.sketch or self.objective)
 
 

@@ -119,7 +119,7 @@ DATASETS = {
         Dataset("saturation", "A reaction that levels off", _SYNTHETIC, _saturation),
         Dataset("wave", "A noisy wave", _SYNTHETIC, _wave),
         Dataset("exam", "Hours of study and passes", _SYNTHETIC, _exam),
-        Dataset("overlapping", "Two clouds that overlap", _SYNTHETIC, _clouds(5, 2.5)),
+        Dataset("overlapping", "Two clouds that overlap", _SYNTHETIC, _clouds(5, 1.8)),
         Dataset("separable", "Two clouds with a gap", _SYNTHETIC, _clouds(6, 6.0)),
         Dataset(
             "swell", "A smooth swell", _SYNTHETIC, _signal(7, lambda t: np.sin(7 * t) + 0.5 * np.sin(15 * t))

@@ -63,6 +63,7 @@ def _build(inputs: Inputs) -> LeastNorm:
             np.column_stack([across, out]),
             ("along the solutions" if along.any() else "across", "from 0 toward the optimum"),
             f"The plane through 0, the optimum and the start, among {n} unknowns.",
+            feasible=affine(np.array([[0.0, 1.0]]), np.array([norm(x)])) if along.any() else None,
         )
     best = Minimum(x, float(x @ x / 2))
     objective = replace(

@@ -50,11 +50,11 @@ LEAST_SQUARES = Application(
     r"\frac1{2n}\sum_i(\beta_0+\beta^\top x_i-y_i)^2+\frac\lambda2\|\beta\|^2",
     _build,
     (
-        Example("line", ("x",), "y"),
+        Example("line", ("x",), "y", x0=(4.0, -0.4)),
         Example("tips", ("total_bill",), "tip"),
         Example("iris", ("sepal_length", "sepal_width", "petal_length"), "petal_width"),
     ),
-    ("gradient:inverse-l", "nesterov:inverse-l,momentum=strong"),
+    ("gradient:exact", "nesterov:inverse-l,momentum=strong"),
     (RIDGE, STANDARDISE),
     inputs=MAX_INPUTS,
     reads=frozenset({"y"}),

@@ -1,12 +1,14 @@
 """The plane on which a problem with any number of unknowns is drawn."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
-from ..objectives.base import Minimum, Objective, View
+from ..feasible import FeasibleSet
+from ..objectives.base import Curvature, Minimum, Objective, View
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,7 @@ class Plane:
     axes: tuple[str, str]
     caption: str = ""  # how the plane was chosen; empty when it is the whole space
     caster: Array | None = None  # (2, n), for shadows that do not fall at right angles
+    feasible: FeasibleSet | None = None  # where the plane meets the feasible set
 
     @property
     def is_whole(self) -> bool:
@@ -35,7 +38,7 @@ class Plane:
     def slice(self, objective: Objective, drawn: Objective) -> Objective:
         """The objective on this plane, with the values of `drawn`."""
         if self.is_whole:
-            return replace(objective, f=drawn.f, grad=drawn.grad, hess=drawn.hess)
+            return replace(objective, f=drawn.f, grad=drawn.grad, hess=drawn.hess, inside=drawn.inside)
         B = self.basis
 
         def f(places: Array) -> Array:
@@ -55,6 +58,9 @@ class Plane:
             infimum=objective.infimum,
             has_minimiser=objective.has_minimiser,
             remark=objective.remark,
+            matrix=None if objective.matrix is None else B.T @ objective.matrix @ B,
+            everywhere=objective.everywhere and Curvature(0.0, math.inf),  # only convex ones have a plane
+            feasible=self.feasible,
         )
 
 

@@ -19,30 +19,29 @@ class Polygon:
     corners: Array  # anticlockwise
 
     @property
-    def outline(self) -> Array:
-        return np.vstack([self.corners, self.corners[:1]])
-
-    @property
     def middle(self) -> Array:
         return self.corners.mean(axis=0)
 
     def slack(self, x: Array) -> Array:
         return self.b - self.A.dot(x)
 
-    def feasible(self) -> FeasibleSet:
-        corners, sides = self.corners, np.diff(self.outline, axis=0)
 
-        def project(x: Array) -> Array:
-            if self.slack(x).min() >= 0:
-                return x
-            shares = (((x - corners) * sides).sum(axis=1) / (sides * sides).sum(axis=1)).clip(0, 1)
-            nearest = corners + shares[:, None] * sides
-            # The nearest is the one from which no corner lies toward x. Distances cannot tell when x is far.
-            away = x - nearest
-            leaning = ((corners[None] - nearest[:, None]) * away[:, None]).sum(axis=2).max(axis=1)
-            return nearest[leaning.argmin()]
+def polygon_set(corners: Array) -> FeasibleSet:
+    """The convex polygon with these corners, anticlockwise."""
+    outline = np.vstack([corners, corners[:1]])
+    sides = np.diff(outline, axis=0)
 
-        return FeasibleSet(project, lambda _: self.outline, bounded=True)
+    def project(x: Array) -> Array:
+        offsets = x - corners
+        if (sides[:, 0] * offsets[:, 1] >= sides[:, 1] * offsets[:, 0]).all():
+            return x
+        shares = ((offsets * sides).sum(axis=1) / (sides * sides).sum(axis=1)).clip(0, 1)
+        nearest = corners + shares[:, None] * sides
+        # The nearest is the one from which no corner lies toward x. Distances cannot tell when x is far.
+        leaning = ((corners[None] - nearest[:, None]) * (x - nearest)[:, None]).sum(axis=2).max(axis=1)
+        return nearest[leaning.argmin()]
+
+    return FeasibleSet(project, lambda _: outline, bounded=True)
 
 
 def polygon(A: Array, b: Array) -> Polygon:

@@ -13,6 +13,7 @@ from ..params import Choice, Number
 from .base import Application, Example, Inputs, Problem
 from .columns import complete_rows, numbers_of
 from .plane import Plane, view_around
+from .polygon import polygon_set
 from .squares import squares, triangular
 
 MAX_ASSETS = 12
@@ -39,7 +40,7 @@ def _returns(inputs: Inputs) -> tuple[Array, tuple[str, ...]]:
     if (unpriced := np.flatnonzero((data <= 1e-30).any(axis=0))).size:
         raise InputError(
             f"The column {quoted(inputs.x[unpriced[0]])} is not always positive, so it cannot hold prices: "
-            "say that the table holds returns."
+            "set the values to returns."
         )
     return 100 * (data[1:] / data[:-1] - 1), notes
 
@@ -84,13 +85,15 @@ def _triangle(names: tuple[str, ...], best: Array) -> tuple[Plane, tuple[str, ..
             "best mix. Paths are shadows on it."
         )
     corners = (names[first], names[second], names[2] if n == 3 else "the rest")
-    return Plane(mixes[0], basis, ("", ""), caption, TRIANGLE[corner_of].T), corners
+    return Plane(mixes[0], basis, ("", ""), caption, TRIANGLE[corner_of].T, polygon_set(TRIANGLE)), corners
 
 
 def _build(inputs: Inputs) -> Portfolio:
     returns, notes = _returns(inputs)
     mean, n = returns.mean(axis=0), len(inputs.x)
-    target = float(mean.mean()) if inputs.settings["target"] == "mean" else inputs.settings.number("target")
+    target = 0.15 * float(mean.min()) + 0.85 * float(mean.max())
+    if inputs.settings["target"] != "high":
+        target = inputs.settings.number("target")
     if not mean.min() <= target <= mean.max():
         notes += ("No mix of these assets has the target return, so the optimum can only come near it.",)
     risk = triangular((returns - mean) / math.sqrt(len(returns) - 1))
@@ -132,11 +135,9 @@ PORTFOLIO = Application(
     (Example("stocks", ("GOOG", "AAPL", "AMZN")),),
     ("projected:inverse-l",),
     (
-        Number(
-            "target", "target return r, %", "mean", (-1e6, 1e6), (0, 1), words={"mean": "the assets' mean"}
-        ),
+        Number("target", "return r, %", "high", (-1e6, 1e6), (0, 1), words={"high": "near the best asset's"}),
         Number("epsilon", "ε", 0.002, (1e-9, 1e9), (1e-4, 1), log=True),
-        Choice("values", "the table holds", "prices", {"prices": "prices", "returns": "returns, in %"}),
+        Choice("values", "values", "prices", {"prices": "prices", "returns": "returns, in %"}),
     ),
     inputs=MAX_ASSETS,
     methods=("projected",),

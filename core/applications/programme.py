@@ -16,7 +16,7 @@ from .base import Application, Example, Inputs, Problem
 from .central_path import PARAMS, barrier_method, central_path
 from .columns import complete_rows, numbers_of, numeric_names
 from .plane import view_around, whole_plane
-from .polygon import Polygon, polygon
+from .polygon import Polygon, polygon, polygon_set
 
 MAX_INEQUALITIES = 40
 
@@ -54,7 +54,7 @@ def _build(inputs: Inputs) -> Programme:
         c.dot,
         lambda p: c if p.ndim == 1 else np.outer(c, np.ones(p.shape[1])),
         lambda p: np.zeros((2, 2, *p.shape[1:])),
-        view=view_around(region.corners, 0.2),
+        view=view_around(region.corners, 0.12),
         start=tuple(0.7 * region.corners[0] + 0.3 * region.middle),
         minima=(best,),
         infimum=best.f,
@@ -63,8 +63,8 @@ def _build(inputs: Inputs) -> Programme:
         if len(tied) > 1
         else "",
         matrix=np.zeros((2, 2)),
-        everywhere=Curvature(0.0, np.inf, K=0.0),
-        feasible=region.feasible(),
+        everywhere=Curvature(0.0, 0.0, K=0.0),
+        feasible=polygon_set(region.corners),
     )
     return Programme(
         objective=objective,
@@ -85,10 +85,10 @@ PROGRAMME = Application(
     r"c^\top x\quad\text{subject to }a_i^\top x\le b_i",
     _build,
     (Example("hexagon"), Example("sliver")),
-    ("ellipsoid,radius=6",),
+    ("ellipsoid,radius=5",),
     (
-        Number("c1", "cost c₁", -1.0, (-1e6, 1e6), (-3, 3)),
-        Number("c2", "cost c₂", -1.4, (-1e6, 1e6), (-3, 3)),
+        Number("c1", "cost c₁", -0.6, (-1e6, 1e6), (-3, 3)),
+        Number("c2", "cost c₂", -1.0, (-1e6, 1e6), (-3, 3)),
         *PARAMS,
     ),
     methods=("ellipsoid", "projected"),

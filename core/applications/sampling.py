@@ -42,4 +42,5 @@ def sketch(full: Objective, sample: Objective, anchor: Array) -> Objective:
         f=lambda p: sample.f(p) + lift + tilt.dot(p) - tilt.dot(anchor),
         grad=lambda p: sample.grad(p) + (tilt if p.ndim == 1 else tilt[:, None]),
         hess=sample.hess,
+        inside=sample.inside,
     )

@@ -52,10 +52,10 @@ class Table:
         shown = [*map(quoted, self.names[:8]), *(["another"] if len(self.names) > 8 else [])]
         raise InputError(f"The table has no column {quoted(name)}: choose {either(shown)}.")
 
-    def grid(self) -> list[list[str]]:
+    def grid(self, most: int | None = None) -> list[list[str]]:
         """The headings and then the rows, spelled plainly."""
         headings = [column.name if column.named else "" for column in self.columns]
-        return [headings, *map(list, zip(*(column.cells() for column in self.columns), strict=True))]
+        return [headings, *map(list, zip(*(column.cells(most) for column in self.columns), strict=True))]
 
     @cached_property
     def text(self) -> str:
@@ -97,9 +97,17 @@ def _find_header(rows: list[Sequence[str]]) -> tuple[int | None, int]:
     first = next((i for i in wide if kinds(i) == {True}), None)
     if first is None:
         return wide[0], wide[0] + 1
+
+    def naming(i: int) -> tuple[bool, int, int]:
+        """Headings are words, and differ; units stand in brackets or repeat. A title is further up."""
+        names = {cell for cell in map(tidy, sample[i]) if not is_missing(cell) and cell[0] not in "(["}
+        return kinds(i) == {False}, len(names), i
+
     above = [i for i in wide if i < first]
-    header = max((i for i in above if kinds(i) == {False}), default=above[0] if above else None)
-    return (None, first) if header is None else (header, header + 1)
+    if not above:
+        return None, first
+    header = max(above, key=naming)
+    return header, next((i for i in above if i > header and True in kinds(i)), first)
 
 
 def _names(headings: Sequence[str]) -> list[str]:
@@ -176,6 +184,8 @@ def _table(key: str, rows: Rows) -> Table:
         read_column(name, cells, numbers, mark, named=header is None or bool(heading.strip()))
         for name, (heading, cells) in zip(_names([heading for heading, _ in kept]), kept, strict=True)
     )
+    if header is not None and first > header + 1:
+        notes.append(f"Skipped {count(first - header - 1, 'row')} with no numbers under the headings.")
     if header is None:
         notes.append("The table has no headings, so its columns are numbered.")
     return Table(key, columns, len(body), (*rows.notes, *notes))

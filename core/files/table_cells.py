@@ -16,6 +16,10 @@ from ..text import exact
 LARGEST = 1e30  # so that squares and their products stay far from overflow
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "missing", "?", "-", "–", "—", ".", "..", "--"}
 _SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+_AS_NAN = {
+    form: "nan" for word in _MISSING | _SPREADSHEET_ERRORS for form in (word, word.upper(), word.title())
+}
+_OTHER_FORMS = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-%"}  # the full-width ones
 _TRUTH = {"yes": 1, "y": 1, "true": 1, "t": 1, "no": 0, "n": 0, "false": 0, "f": 0}
 _DECORATION = re.compile(r"[$€£¥'’\u00a0\u2009\u202f\u200b\ufeff]|(?<=\d) (?=\d{3}\b|[%$€£¥])|(?<=[$€£¥]) ")
 _NUMERAL = re.compile(r"\(?[+-]?[.,]?\d[\d.,]{0,400}(?:[eE][+-]?\d+)?%?\)?", re.ASCII)
@@ -54,10 +58,10 @@ class Column:
             raise InputError(self.fault or f"The column {quoted(self.name)} holds text, not numbers.")
         return self.numbers
 
-    def cells(self) -> list[str]:
+    def cells(self, most: int | None = None) -> list[str]:
         if self.codes is not None:
-            return ["" if math.isnan(code) else self.labels[int(code)] for code in self.codes.tolist()]
-        return ["" if math.isnan(value) else exact(value) for value in self.values().tolist()]
+            return ["" if math.isnan(code) else self.labels[int(code)] for code in self.codes[:most].tolist()]
+        return ["" if math.isnan(value) else exact(value) for value in self.values()[:most].tolist()]
 
 
 def tidy(text: str) -> str:
@@ -74,7 +78,9 @@ def is_missing(cell: str) -> bool:
 
 
 def _bare(text: str) -> str:
-    return _DECORATION.sub("", text.replace("−", "-"))
+    if text.isascii() and not any(sign in text for sign in "$' "):
+        return text
+    return _DECORATION.sub("", text if text.isascii() else text.translate(_OTHER_FORMS))
 
 
 def looks_numeric(cell: str) -> bool:
@@ -104,13 +110,13 @@ def _number(cell: str, mark: str) -> float | None:
 
 
 def _plain_numbers(cells: Sequence[str], mark: str) -> Array | None:
-    """The quick way, for a column with nothing in it but digits, signs and one kind of mark."""
+    """The quick way, for a column with nothing in it but plain numbers and the usual words for none."""
     text = "\n".join(cells)
     if text.isascii() and "_" not in text and ("," if mark == "." else ".") not in text:
         with suppress(ValueError):
-            parts = text.replace(",", ".").split("\n")
+            parts = text.replace(",", ".").replace("%", "e-2").split("\n")
             if len(parts) == len(cells):
-                return np.array([float(part or "nan") for part in parts])
+                return np.array([float(_AS_NAN.get(part, part)) for part in parts])
     return None
 
 

@@ -42,7 +42,7 @@ def test_derivatives_and_constants_are_true(solved, link):
 @pytest.mark.parametrize("link", EXAMPLES)
 def test_the_map_is_f_on_a_plane_through_the_optimum(solved, link):
     problem = solved(link).problem
-    drawn = problem.map()
+    drawn = problem.map
     for best, shadow in zip(problem.objective.minima, drawn.minima, strict=True):
         assert problem.plane.lift(shadow.x) == pytest.approx(best.x)
         assert drawn.f(shadow.x[:, None])[0] == pytest.approx(best.f)

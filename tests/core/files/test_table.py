@@ -44,6 +44,8 @@ SAVED = {
     "declared separator": "sep=;\n" + CONTINENTAL,
     "title": "Prices, by size\nExported 2024-01-05,\n\n" + CLEAN,
     "title with a number": "Year,2024\n" + CLEAN,
+    "units": CLEAN.replace("price\n", "price\n(m2),(€)\n"),
+    "full-width digits": CLEAN.replace("1.5", "１．５"),
     "padded title": "Prices;\n;\n" + CONTINENTAL,
     "empty rows and columns": "\n\n" + "".join(f",{line},,\n,,,\n" for line in CLEAN.splitlines()),
     "stray spaces": CLEAN.replace(",", " , ").replace("\n", "\u00a0 \n"),

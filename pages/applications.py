@@ -1,0 +1,5 @@
+"""Applications."""
+
+from ui.stage.shell import show
+
+show("applications")

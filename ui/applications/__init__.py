@@ -1,0 +1,1 @@
+"""Applications: the thing being fitted, beside the path that fits it."""

@@ -1,0 +1,112 @@
+"""What each control of Applications does to the scenario."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.applications.base import Problem
+from core.applications.result import build
+from core.applications.scenario import COLUMN_KEYS, OWN, AppScenario, read_scenario, write_scenario
+from core.errors import InputError
+from core.files.table import Table, read_table, write_rows
+from core.link import read_point
+from core.params import refuse
+from core.query import Query
+
+from ..descent.runs import edited_runs, edited_stopping
+from ..screen import Edit, Request, Upload
+
+FILE, PASTE, GRID, PLACE = "file", "paste", "grid", "place"
+_FAVOURITES = ("gradient", "nesterov", "newton", "cg", "bfgs", "adam", "ellipsoid", "projected")
+
+
+def own_table(request: Request) -> Table | None:
+    return read_table(request.uploads[FILE].data) if FILE in request.uploads else None
+
+
+def _keep(request: Request, name: str, text: str) -> None:
+    request.uploads[FILE] = Upload(name, text.encode(errors="replace"))
+
+
+def _reread(before: Query, after: Query, request: Request) -> AppScenario:
+    """Refuses only what the edit itself has spoilt."""
+    known, found, table = list[str](), list[str](), own_table(request)
+    read_scenario(before, known.append, table)
+    scenario = read_scenario(after, found.append, table)
+    for sentence in found:
+        if sentence not in known:
+            refuse(sentence)
+    return scenario
+
+
+def _x0_at(problem: Problem, place: tuple[float, float]) -> tuple[float, float]:
+    """With as few digits as leave the start where it was put."""
+    view, (a, b) = problem.objective.view, problem.x0_at(np.array(place))
+    for digits in range(4, 16):
+        x0 = float(f"{a:.{digits}g}"), float(f"{b:.{digits}g}")
+        miss = abs(problem.plane.shadow(problem.start(x0)) - place)
+        if (miss <= 1e-3 * np.array([view.right - view.left, view.top - view.bottom])).all():
+            break
+    return read_point(f"{x0[0]},{x0[1]}", "the start")
+
+
+def _with_input(scenario: AppScenario, place: str, on: bool) -> list[str]:
+    names = scenario.inputs.table.names
+    chosen = [
+        name for index, name in enumerate(names) if (on if str(index) == place else name in scenario.inputs.x)
+    ]
+    if not chosen:
+        raise InputError("Keep at least one column: turn another on first.")
+    return chosen
+
+
+def _on_table(query: Query, edit: Edit, request: Request) -> Query:
+    if edit.name == GRID:
+        _keep(request, "Edited table", write_rows(row.split("\t") for row in edit.value.split("\n")))
+        return query.without("table").put("data", OWN)
+    if edit.name == PASTE:
+        _keep(request, "Pasted table", edit.value)
+    return query.without("table", *COLUMN_KEYS, "x0").put("data", OWN)
+
+
+def _edited_query(scenario: AppScenario, query: Query, edit: Edit, request: Request) -> Query:
+    if edit.name in (FILE, PASTE, GRID):
+        return _on_table(query, edit, request)
+    if edit.name in ("app", "data") and query.get("table") and own_table(request) != scenario.inputs.table:
+        _keep(request, "Your table", scenario.inputs.table.text)  # so that it can be chosen again
+    match edit.name.split(".", 1):
+        case ["app"]:
+            return Query((edit,))
+        case ["data"]:
+            return query.without("table", *COLUMN_KEYS, "x0", "model").put(*edit)
+        case ["y"]:
+            others = (name for name in scenario.inputs.x if name != edit.value)
+            return query.without("positive", "x0").put(*edit).put("x", *others)
+        case ["x", place]:
+            return query.without("x0").put("x", *_with_input(scenario, place, edit.value == "on"))
+        case ["standardise"]:
+            # With more than two unknowns x0 is a place on a map, and the switch changes the map.
+            kept = query if len(scenario.inputs.x) == 1 else query.without("x0")
+            return kept.put("standardise", "yes" if edit.value == "on" else "no")
+        case ["x0"] if not edit.value.strip():
+            return query.without("x0")
+    return query.put(*edit)
+
+
+def edited(scenario: AppScenario, edit: Edit, request: Request) -> AppScenario:
+    """Raises InputError for a bad value."""
+    app = scenario.app
+    suggested = [method for method in _FAVOURITES if method in app.methods]
+    if (stopping := edited_stopping(scenario.stopping, edit)) is not None:
+        return replace(scenario, stopping=stopping)
+    if edit.name == PLACE:
+        place = read_point(edit.value, "the start")
+        return replace(scenario, x0=_x0_at(build(app, scenario.inputs), place))
+    query = write_scenario(scenario)
+    if (runs := edited_runs(scenario.runs, edit, suggested)) is not None:
+        return _reread(query, query.put("run", *map(str, runs)), request)
+    changed = _reread(query, _edited_query(scenario, query, edit, request), request)
+    # A table may pass through states that pose no problem while it is being put right. A setting may not.
+    if edit.name == "model" or edit.name in scenario.inputs.settings:
+        build(changed.app, changed.inputs)
+    return changed

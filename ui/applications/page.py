@@ -1,0 +1,94 @@
+"""The Applications page."""
+
+from dataclasses import replace
+from hashlib import sha256
+
+from core.applications.curve import CurveFit
+from core.applications.design import LinearFit
+from core.applications.result import AppResult, solve
+from core.applications.scenario import AppScenario, read_scenario, write_scenario
+from core.errors import InputError
+
+from ..blocks import Block, Columns, Formula, Row, Text
+from ..descent.errors import error_chart, error_overlays
+from ..descent.map import SHOWN
+from ..descent.panels import run_panels, verdicts_of
+from ..screen import Panel, Request, Screen
+from .account import reading, solution_blocks, standardising_blocks
+from .data import credit, data_blocks, downloads
+from .edits import edited, own_table
+from .fits import MARGINS, RESIDUALS
+from .pictures import model_chart, model_overlays, paths_map
+from .rail import rail
+
+TOO_LARGE_TO_SHARE = "Your table is too large to travel in the link: send the file too, to be uploaded there."
+
+
+def _heading(scenario: AppScenario, result: AppResult | None) -> list[Block]:
+    latex = scenario.app.latex
+    if result and isinstance(result.problem, CurveFit):
+        latex += rf",\quad\text{{model}}={result.problem.model.latex}"
+    blocks: list[Block] = [Row([Formula(f"f={latex}"), Text(scenario.app.teaches, "quiet")])]
+    if result and (said := " ".join([*result.notes, result.problem.objective.remark]).strip()):
+        blocks.append(Text(said, "warning"))
+    return blocks
+
+
+def _small_print(result: AppResult) -> str:
+    problem = result.problem
+    sketched = "The contours are estimated from a sample of the rows; the runs use them all."
+    return " ".join(
+        filter(None, [problem.plane.caption, problem.sketch and sketched, credit(result.scenario)])
+    )
+
+
+def _panels(result: AppResult, request: Request) -> list[Panel]:
+    problem = result.problem
+    own = [Panel("solution", "Solution", lambda: solution_blocks(result))]
+    if isinstance(problem, LinearFit):
+        own.append(Panel("standardising", "Standardising", lambda: standardising_blocks(result, problem)))
+    # The line-search panel evaluates f some eighty times a step.
+    searchable = problem.sketch is None and len(problem.unknowns) <= 8 and not problem.objective.feasible
+    shared = run_panels(result.runs, request, values=problem.values)
+    return own + [panel for panel in shared if searchable or panel.id != "line-search"]
+
+
+def _solved_screen(result: AppResult, request: Request, bare: Screen) -> Screen:
+    scenario, inputs = result.scenario, result.scenario.inputs
+    posed = (scenario.app.id, inputs.table.key, inputs.x, inputs.y, inputs.positive, inputs.model)
+    subject = sha256(repr(posed).encode()).hexdigest()[:12]
+    model = model_chart(result, subject)
+    subject += str(inputs.settings.get("standardise", ""))
+    paths, errors = paths_map(result, request, subject), error_chart(result.runs, request, subject=subject)
+    readings = Columns([reading(result.problem, run.outcome) for run in result.runs])
+    return replace(
+        bare,
+        charts=[model, paths.chart, errors],
+        steps=max(run.outcome.trace.steps for run in result.runs),
+        overlays=model_overlays(result, model) | paths.overlays | error_overlays(errors),
+        shown=(*SHOWN, MARGINS, RESIDUALS),
+        verdicts=verdicts_of(result.runs),
+        body=[readings, Text(_small_print(result), "quiet")],
+        panels=[*bare.panels, *_panels(result, request)],
+        downloads=downloads(result),
+        ahead=result.problem.rows <= 1000,
+    )
+
+
+def page(request: Request) -> Screen:
+    scenario = read_scenario(request.query, request.complain, own_table(request))
+    if request.edit:
+        scenario = edited(scenario, request.edit, request)
+    try:
+        result = solve(scenario)
+    except InputError as error:  # the controls stay, so that the table can be put right
+        request.complain(str(error))
+        result = None
+    bare = Screen(
+        write_scenario(scenario),
+        rail=rail(scenario, result.problem if result else None, request),
+        heading=_heading(scenario, result),
+        panels=[Panel("data", "Data", lambda: data_blocks(scenario))],
+        share_note="" if scenario.travels else TOO_LARGE_TO_SHARE,
+    )
+    return _solved_screen(result, request, bare) if result else bare

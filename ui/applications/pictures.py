@@ -1,0 +1,82 @@
+"""The model's own chart and the map, for any application."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from core.applications.classify import Classifier
+from core.applications.curve import CurveFit
+from core.applications.denoise import Denoising
+from core.applications.design import LinearFit
+from core.applications.least_norm import LeastNorm
+from core.applications.portfolio import Portfolio
+from core.applications.programme import Programme
+from core.applications.result import AppResult
+from core.objectives.base import Objective
+
+from ..chart import Chart, Handle, chart_text
+from ..descent.map import Map, map_of
+from ..screen import Request
+from . import constrained, fits
+from .edits import PLACE
+
+
+def _model_chart(result: AppResult) -> Chart:
+    match problem := result.problem:
+        case Classifier():
+            return fits.classifier_chart(result, problem)
+        case LinearFit():
+            return fits.regression_chart(result, problem)
+        case CurveFit():
+            return fits.curve_chart(result, problem)
+        case Denoising():
+            return fits.signal_chart(result, problem)
+        case LeastNorm():
+            return constrained.solutions_chart(result, problem)
+        case Portfolio():
+            return constrained.weights_chart(result, problem)
+        case Programme():
+            return constrained.central_path_chart(result, problem)
+    raise TypeError(f"{type(problem).__name__} has no picture.")
+
+
+def model_chart(result: AppResult, subject: str) -> Chart:
+    with np.errstate(all="ignore"):  # a model may overflow, or have no boundary yet
+        return replace(_model_chart(result), subject=subject)
+
+
+def model_overlays(result: AppResult, chart: Chart) -> dict[str, str]:
+    hinge = isinstance(result.problem, Classifier) and result.problem.hinge
+    labels = {fits.RESIDUALS: "residuals", fits.MARGINS: "margins" if hinge else "chances 0.1 and 0.9"}
+    used = {track.overlay for track in chart.tracks} | {
+        t.get("meta", {}).get("overlay") for t in chart.traces
+    }
+    return {key: label for key, label in labels.items() if key in used}
+
+
+@lru_cache(maxsize=48)
+def _evenly_spaced(objective: Objective) -> Objective:
+    """With no minimum to measure from, contours are evenly spaced, as suits a linear cost."""
+    return replace(objective, minima=(), infimum=None)
+
+
+def paths_map(result: AppResult, request: Request, subject: str) -> Map:
+    problem, plane = result.problem, result.problem.plane
+    x, y = plane.shadow(result.start).tolist()
+    drawn = map_of(
+        _evenly_spaced(problem.map) if isinstance(problem, Programme) else problem.map,
+        result.runs,
+        request,
+        title="Paths" if plane.is_whole else f"Paths: a plane in {len(problem.unknowns)} unknowns",
+        subject=subject,
+        handle=Handle(PLACE, x, y),
+        axes=(chart_text(plane.axes[0]), chart_text(plane.axes[1])),
+        # The overlays of a whole plane evaluate f at every iterate, which a long table cannot afford.
+        project=None if plane.is_whole and problem.sketch is None else plane.shadow,
+        confined=problem.map,
+    )
+    if isinstance(problem, Portfolio):
+        chart = replace(drawn.chart, title="Paths", layout=constrained.triangle_layout(problem))
+        return replace(drawn, chart=chart)
+    return drawn
