@@ -18,14 +18,15 @@ OWN_MEASURES = {
 def restated(outcome: Outcome, bound: Bound, error: str) -> Array | None:
     """None where the theorem's own constants do not carry it over.
 
-    With 0 < m ≤ M on a convex set that holds x and x*, and e = ‖x − x*‖:
+    A theorem's m ≥ 0 and M hold everywhere, or on a convex piece of a sublevel set with x and x* in it.
+    So with e = ‖x − x*‖:
     m·e²/2 ≤ Δ ≤ M·e²/2, ‖g‖² ≤ 2MΔ and ‖g‖ ≤ M·e. On a quadratic, Δ is half the squared energy norm.
     """
     measure, values, constants = bound.theorem.measure, bound.promise.bound, bound.promise.constants
     if measure in OWN_MEASURES[error]:
         return values
-    m, M = constants.get("m", 0.0), constants.get("M", math.inf)
-    if outcome.objective.feasible or not 0 < m <= M < math.inf:
+    m, M = constants.get("m", -math.inf), constants.get("M", math.inf)
+    if outcome.objective.feasible or not 0 <= m <= M < math.inf or (m == 0 and error == "distance"):
         return None
     with np.errstate(all="ignore"):
         if measure == Measure.DISTANCE:

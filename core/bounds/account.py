@@ -51,7 +51,8 @@ def promise_sentence(outcome: Outcome, assessment: Assessment) -> str:
     if steps is None:
         opening = "A theorem seems to apply" if estimate else "A theorem applies"
         return f"{opening}, but promises no useful count of steps for this tolerance."
-    number = f"{steps:,}" if steps < 1e7 else short(float(steps) * 1.05, 2)  # never rounded down
+    unit = 10 ** (len(str(steps)) - 2)
+    number = f"{steps:,}" if steps < 1e7 else short(math.ceil(steps / unit) * unit, 2)  # never rounded down
     if estimate:
         return f"With sampled constants, the theorem suggests at most {number} (an estimate)."
     return f"The theorem{', which applies late,' if bound.promise.note else ''} promised at most {number}."

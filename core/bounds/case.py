@@ -138,17 +138,10 @@ def _footings(case: Case, whole_only: bool) -> Iterable[Footing]:
     if local and whole and whole.curvature.basis == Basis.CERTIFIED:
         proved = (piece for piece in case.pieces if piece.curvature.basis == Basis.CERTIFIED)
         yield from (piece for piece in proved if piece.first == 0 and piece.left_at is None)
-    if whole:
-        yield whole
+    if whole or whole_only:
+        yield whole or Footing(Curvature(-math.inf, math.inf), "everywhere")
     if local:
         yield from case.pieces
-
-
-def _no_footing(case: Case, whole_only: bool) -> Hypothesis:
-    if whole_only:
-        detail = "it needs constants that hold on the whole plane, and none are known for this f"
-        return Hypothesis("the constants hold everywhere", False, detail)
-    return Hypothesis("S is compact, and f is smooth on it", False, case.ground.why_no_start)
 
 
 def theorem(
@@ -179,6 +172,6 @@ def theorem(
                 return checked
             if len(checked) >= len(nearest):
                 nearest = checked
-        return nearest or [_no_footing(case, whole_only)]
+        return nearest or [Hypothesis("S is compact, and f is smooth on it", False, case.ground.why_no_start)]
 
     return Theorem(id, check=check, promise=lambda case: promise(case, case.stands[id]), **record)

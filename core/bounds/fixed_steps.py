@@ -7,9 +7,11 @@ import numpy as np
 
 from ..arrays import EPSILON
 from ..steps.schedules import SILVER_RATIO
+from ..text import short
 from .case import Argument, Case, Footing, theorem
 from .hypotheses import (
     FIXED_STEPS,
+    apart,
     arrival,
     convex_and_smooth,
     step_at_most_inverse,
@@ -63,8 +65,19 @@ def _convex_tight(case: Case, footing: Footing) -> Promise:
     )
 
 
+def _silver_scale(case: Case, footing: Footing) -> Hypothesis:
+    used, M = math.sqrt(2) / case.t, footing.curvature.M  # the first silver step is √2/M
+    holds = math.isclose(used, M, rel_tol=8 * EPSILON)
+    detail = (
+        f"they divide by {short(M)}"
+        if holds
+        else "the steps divide by {}, not M = {}".format(*apart(used, M))
+    )
+    return Hypothesis("the steps are set from this M", holds, detail, footing.curvature.basis)
+
+
 def _silver(case: Case, footing: Footing) -> Promise:
-    M = footing.curvature.M  # a finite M that holds everywhere is the one that the rule divides by
+    M = footing.curvature.M
     j = np.arange(float((case.trace.steps + 1).bit_length()))
 
     def steps_for(share: float) -> float:
@@ -128,7 +141,7 @@ CONVEX_SUBLINEAR = theorem(
 )
 SILVER_CONVEX = theorem(
     "silver-convex",
-    with_step(False),
+    with_step(False, _silver_scale),
     _silver,
     whole_only=True,
     title="Altschuler and Parrilo's silver rate",

@@ -23,7 +23,8 @@ def _too_little_curvature(case: Case, footing: Footing) -> str:
     on = f" {where}" if footing.region else ""
     if basis == Basis.CERTIFIED or (footing.region is None and case.objective.matrix is None):
         shape = "convex" if m < 0 else "strongly convex"
-        detail = f"f is not proved {shape} {where}: its curvature may fall to m = {short(m)}"
+        detail = f"f is not proved {shape} {where}"
+        detail += f": its curvature may fall to m = {short(m)}" if m > -math.inf else ""
     elif m < 0:
         detail = f"f is not convex{on}: its curvature falls to m = {short(m)}"
     else:
@@ -45,6 +46,10 @@ def curved(case: Case, footing: Footing, strongly: bool) -> Hypothesis:
 def smooth(case: Case, footing: Footing) -> Hypothesis:
     M = footing.curvature.M
     if 0 < M < math.inf:
+        # A search multiplies the gradient by itself and by H, and the theorems assume that it can.
+        if not (1e-60 < M < 1e60 and case.trace.grad_norm[footing.first] < 1e100):
+            detail = f"with M = {short(M)}, products of derivatives overflow or underflow"
+            return Hypothesis("f's scale suits floating point", False, detail)
         detail = f"M = {short(M)} {footing.where}"
     elif M <= 0:
         detail = "f never curves upward, so there is no M > 0 to set a step by"

@@ -17,12 +17,21 @@ class Order:
     rate: float | None  # the factor a step by which the error falls, when the order is linear
     ratios: Array  # e⁺/e; `ratios[k]` belongs to the step from iterate k
     sentence: str
-    error: str = "distance"  # what e is: "distance" to x*, or "gradient" norm where no x* is known
+    error: str = (
+        "distance"  # what e is: "distance" to x*, or "gradient" norm where there is no x* to measure from
+    )
+
+
+def _ends_elsewhere(outcome: Outcome, distance: Array) -> bool:
+    """On a curve of minimisers a run converges, but seldom to the one that stands for them all."""
+    view = outcome.objective.view
+    arrived = outcome.trace.status == Status.CONVERGED and outcome.trace.grad_norm[-1] < 1e-6
+    return bool(arrived and distance[-1] > 0.01 * (view.right - view.left))
 
 
 def _errors(outcome: Outcome) -> tuple[Array, float, str]:
     errors, floor, name = outcome.trace.grad_norm, outcome.gradient_floor, "gradient"
-    if outcome.distance is not None:
+    if outcome.distance is not None and not _ends_elsewhere(outcome, outcome.distance):
         errors, floor, name = outcome.distance, outcome.distance_floor, "distance"
     return np.minimum.accumulate(errors) if outcome.run.method.keeps_best else errors, floor, name
 
@@ -36,8 +45,8 @@ def _pace(logs: Array) -> float:
 def _speeds_up(logs: Array) -> bool:
     """Whether the last steps gain many digits each, and clearly more than the steps before them did."""
     gains = -np.diff(logs)
-    if len(gains) < 2:
-        return False
+    if len(gains) < 2 or (len(gains) > 3 and abs(gains[-2:] - gains[-4:-2]).max() < 0.1):
+        return False  # too short, or settled into a quick but steady rate
     late = min(4, len(gains) // 2)
     quick, earlier = gains[-late:].mean(), gains[-4 * late : -late].mean()
     return bool((quick > 2 and quick > 1.4 * earlier) or gains[-1] > max(6.0, gains[:-1].max()))
@@ -57,14 +66,14 @@ def _lands(outcome: Outcome, ratios: Array) -> bool:
     return outcome.objective.matrix is not None or bool((ratios[-2:-1] > 0.1).all())
 
 
-def _steady(logs: Array, noun: str) -> tuple[str, float | None, str]:
+def _steady(logs: Array, noun: str, in_bursts: bool) -> tuple[str, float | None, str]:
     n = len(logs)
     early, late = _pace(logs[n // 4 : n // 2 + 1]) if n >= 12 else None, _pace(logs[n // 2 - (n < 6) :])
     if not late > 1e-12:
         return "none", None, f"The {noun} has stopped falling."
     # Under a power law the pace halves when k doubles; under a linear rate it holds.
     slowing = early is not None and late < 0.75 * early and late < 0.9 * _pace(logs[n // 2 : 3 * n // 4 + 1])
-    if slowing and late * n < 8:
+    if slowing and late * n < 8 and not in_bursts:
         return "sublinear", None, f"Sublinear so far: the {noun} falls more and more slowly."
     rate = math.exp(-late)
     digits = max(3, 2 - math.floor(math.log10(min(late, 1.0))))
@@ -97,4 +106,4 @@ def observed_order(outcome: Outcome) -> Order:
         return order("superlinear", None, f"Superlinear: the ratio e⁺/e falls toward 0, as far as {least}.")
     if len(logs) < 4:
         return order("none", None, "The run is too short to show an order.")
-    return order(*_steady(logs, noun))
+    return order(*_steady(logs, noun, outcome.run.method.keeps_best))

@@ -18,6 +18,7 @@ def accuracy_needed(case: Case, footing: Footing, measure: Measure) -> float:
     objective, stopping, target = case.objective, case.outcome.stopping, case.outcome.target
     m, M, tol = max(footing.curvature.m, 0.0), footing.curvature.M, stopping.tol
     assert target is not None
+    M = M if M > 0 else 1.0  # a linear f has every positive number for an M
     if stopping.stop == "gap" and objective.lowest is not None:
         gap = max(tol - abs(target.f - objective.lowest), 0.0)
         distance = math.sqrt(2 * gap / M)
@@ -35,7 +36,8 @@ def whole_steps(case: Case, first: int, more: float, resolved: bool) -> int | No
         return None
     steps = first + math.ceil(max(more, 0.0))
     outcome = case.outcome
-    overran = case.trace.steps >= steps + (case.trace.status == Status.CONVERGED)
+    stuck = case.trace.status in (Status.STALLED, Status.SEARCH_FAILED, Status.CYCLE)
+    overran = stuck or case.trace.steps >= steps + (case.trace.status == Status.CONVERGED)
     floors = {"gap": outcome.gap_floor, "distance": outcome.distance_floor}
     resolved = resolved and outcome.stopping.tol > 4 * floors.get(
         outcome.stopping.stop, outcome.gradient_floor
@@ -108,7 +110,7 @@ def sublinear(
     R = float(case.distance[first]) + case.outcome.distance_floor
     floor = case.outcome.gap_floor * (1 + math.sqrt(case.trace.steps))
     needed = accuracy_needed(case, footing, Measure.GAP)
-    more = steps_for(needed / (R * R)) if needed > 1e-100 * R * R else math.inf
+    more = steps_for(np.float64(needed) / (R * R)) if needed > 1e-100 * R * R else math.inf
     promised = whole_steps(case, first, more, needed > floor)
     return Promise(
         k, shares * R * R, case.gap[k], {**constants, "R": R}, floor, None, promised, late_note(footing)

@@ -1,5 +1,7 @@
 """How finely floating point resolves f, its gradient and x beside a minimum."""
 
+import math
+import weakref
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,20 +57,24 @@ def _floors(objective: Objective, minimum: Minimum) -> Floors:
         g_noise = max(g_noise, measured)
     bends = abs(np.linalg.eigvalsh(H))
     curved = bends[bends > len(x) * EPSILON * bends.max()]
-    # The gradient left at x* tells how well x* is known. On a feasible set it need not vanish.
-    left = 0.0 if objective.feasible or not len(curved) else norm(np.nan_to_num(objective.grad(x)))
-    blur = g_noise + (left if left < 1e-6 * bends.max() else 0.0)
-    distance = EPSILON * norm(x) + (blur / curved.min() if len(curved) else 0.0)
-    slope = norm(np.nan_to_num(objective.grad(x))) if objective.feasible else blur
-    gap = f_noise + EPSILON * abs(minimum.f) + slope * (EPSILON * norm(x) if objective.feasible else distance)
-    return Floors(
-        SAFETY * float(gap) + UNDERFLOW**2, SAFETY * blur + UNDERFLOW, SAFETY * float(distance) + UNDERFLOW
-    )
+    least = float(curved.min()) if len(curved) else math.inf
+    g_noise += UNDERFLOW / math.sqrt(min(least, 1.0))  # a search forms gᵀHg
+    spacing, slope = EPSILON * norm(x), norm(np.nan_to_num(objective.grad(x)))
+    if objective.feasible:
+        distance = spacing + g_noise / least
+    elif slope <= g_noise + 1e-6 * bends.max():  # the gradient left at x* tells how well x* is known
+        slope = g_noise = g_noise + slope
+        spacing = distance = spacing + g_noise / least
+    else:  # at a kink it stays large, and values alone place x* to half of the digits
+        distance = math.sqrt(EPSILON) * (1 + norm(x))
+    gap = f_noise + EPSILON * abs(minimum.f) + slope * spacing
+    return Floors(SAFETY * (gap + UNDERFLOW**2), SAFETY * g_noise, SAFETY * (distance + UNDERFLOW))
 
 
 _known: Cache[Floors] = Cache(256)
 
 
 def floors(objective: Objective, minimum: Minimum) -> Floors:
+    key = (weakref.ref(objective), minimum.x.tobytes())  # an objective can hold a large table
     with np.errstate(all="ignore"):
-        return _known.get((objective, minimum.x.tobytes()), lambda: _floors(objective, minimum))
+        return _known.get(key, lambda: _floors(objective, minimum))

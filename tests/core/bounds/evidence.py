@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from core import from_link
 from core.bounds import THEOREMS
 from core.bounds.account import certificates, existence, observed_order, promise_sentence, worst_start
+from core.conversion import OWN_MEASURES, restated
 from core.objectives.base import Basis
 from core.result import solve
 from core.status import Status
@@ -68,6 +69,15 @@ def faults(outcome, bound):
         yield "is empty or NaN"
     if len(promise.crossings):
         yield f"is crossed at step {promise.crossings[0]}"
+    padded = replace(bound, promise=replace(promise, bound=promise.bound + promise.floor))
+    for error, series, floor in (
+        ("gap", outcome.gap, outcome.gap_floor),
+        ("distance", outcome.distance, outcome.distance_floor),
+        ("gradient", trace.grad_norm, outcome.gradient_floor),
+    ):
+        limit = None if bound.theorem.measure in OWN_MEASURES[error] else restated(outcome, padded, error)
+        if limit is not None and (series[promise.k] > limit * (1 + 1e-9) + floor).any():
+            yield f"is crossed when restated as a {error}"
     needed = trace.steps + (trace.status not in (Status.CONVERGED, Status.NOT_A_MINIMUM))
     if promise.steps is not None and needed > promise.steps:
         yield f"promised {promise.steps} steps, and the run needs {needed} or more"

@@ -53,6 +53,12 @@ def test_an_unavailable_certificate_says_why(link):
     assert all(one.bound is None and one.reason for one in certificates(result.outcome, result.ground))
 
 
+def test_certificates_allow_for_a_minimiser_found_at_a_kink():
+    result = run(typed("max(x,1.42*y)+x^2+y^2") + "&run=ellipsoid&iters=90")
+    assert result.outcome.distance_floor > 1e-8
+    assert all(one.actual <= one.bound for one in certificates(result.outcome, result.ground))
+
+
 def test_a_certificate_under_a_constraint_uses_the_true_gradient():
     result = run("f=quadratic,kappa=1&within=line&run=projected")
     assert certificates(result.outcome, result.ground)[1].bound == pytest.approx(math.sqrt(0.5))

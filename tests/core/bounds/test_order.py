@@ -16,6 +16,8 @@ def order_of(link):
         ("f=no-minimiser&run=gradient", "sublinear"),
         ("f=exp-sum&run=gradient", "linear"),
         ("f=custom-quadratic&run=gradient:inverse-l&tol=0&iters=1000", "linear"),  # then sits on the floor
+        ("f=many-minima&run=gradient:inverse-l", "linear"),  # quick, but steady
+        ("formula=(x^2%2By^2-1)^2&x0=1.1,1&run=gradient:inverse-l", "linear"),  # a circle of minimisers
         ("f=rosenbrock&run=bfgs", "superlinear"),
         ("f=exp-sum&run=bfgs", "superlinear"),
         ("f=exp-sum&run=newton", "quadratic"),

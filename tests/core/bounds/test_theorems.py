@@ -68,11 +68,12 @@ def test_the_bound_after_seven_steps(method, name, expected):
         ("f=log-barrier&run=gradient:exact", "kantorovich", "not a quadratic"),
         ("f=log-barrier&run=nesterov", "nesterov-convex", "no bound M"),
         ("f=log-barrier&run=gradient:silver", "silver-convex", "no bound M"),
+        (typed("1e250*(x^2+2y^2)") + "&x0=1e-6,1e-6&run=gradient:exact", "exact-linear", "overflow"),
         ("f=quartic&run=gradient:exact", "exact-linear", "not strongly convex"),
         ("f=saddle&run=gradient:inverse-l", "nonconvex-gradient", "falls without limit"),
         ("f=no-minimiser&run=ellipsoid", "ellipsoid-gap", "no minimiser"),
         ("f=no-minimiser&run=gradient:inverse-l", "convex-sublinear", "unbounded"),
-        ("f=himmelblau&run=ellipsoid", "ellipsoid-gap", "whole plane"),
+        ("f=himmelblau&run=ellipsoid", "ellipsoid-gap", "not proved convex everywhere"),
     ],
 )
 def test_a_bound_is_withheld_with_its_reason(link, name, reason):
@@ -144,7 +145,7 @@ def test_a_minimum_that_the_objective_does_not_list_becomes_the_target():
 
 
 def test_a_step_onto_another_piece_of_the_sublevel_set_ends_what_was_known():
-    result = run("f=double-well&x0=1.25,0&run=gradient:armijo,t=0.8")
+    result = run("f=double-well&x0=1.25,0&run=gradient:armijo,t=0.78")
     assert result.outcome.trace.x[1, 0] < 0 < result.ground.start.curvature.m
     assert bound_of(result, "armijo-linear").promise.k[0] >= 1
     alone = assess_run(result.outcome, replace(result.ground, basins=()))
@@ -183,7 +184,7 @@ def test_steps_are_promised_for_the_runs_own_test(stop, expected):
     "link",
     [
         "f=quadratic&run=gradient:inverse-l&tol=0",
-        "f=custom-quadratic,b1=1e8&run=gradient:inverse-l&tol=1e-12",  # under the gradient's rounding
+        "f=exp-sum&x0=-0.3,0.1&run=gradient:inverse-l&tol=1e-20&iters=900",  # under the gradient's rounding
         "f=many-minima&x0=2.1,2.1&run=gradient:inverse-l&stop=gap",  # f* is that of another minimum
     ],
 )
@@ -227,7 +228,8 @@ def test_a_method_that_ignores_its_feasible_set_is_promised_nothing():
         "f=custom-quadratic,c=1e9&run=gradient&tol=0",
         "f=log-barrier&run=gradient&tol=0",  # f* = 0, from terms that cancel
         "f=log-barrier&x0=0.999999999999,0&run=newton",
-        "f=exp-sum&x0=20,10&run=newton",
+        "f=exp-sum&x0=3,3&run=newton",
+        "formula=x%2By&within=box&run=ellipsoid",  # M = 0
         "f=quartic&run=ellipsoid,radius=4.7&within=disc&tol=0&iters=400",
     ],
 )
