@@ -33,7 +33,8 @@ class Figure:
     @property
     def row(self) -> str:
         target = f"≥ {self.at_least:g}" if self.at_least is not None else f"≤ {self.at_most:g}"
-        return f"| {self.name} | {self.detail} | {self.ratio:.3g} | {target} | {'met' if self.met else '**missed**'} |"
+        result = "met" if self.met else "**missed**"
+        return f"| {self.name} | {self.detail} | {self.ratio:.3g} | {target} | {result} |"
 
 
 def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:

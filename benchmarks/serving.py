@@ -18,7 +18,8 @@ from playwright.sync_api import Browser, Page, Playwright
 ROOT = Path(__file__).parents[1]
 _BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _DRAWN = """() => document.querySelector("#descent-lab[data-state=ready]") && window.Plotly
-    && [...document.querySelectorAll("#descent-lab .frame")].every(f => !f.offsetWidth || f.querySelector(".main-svg"))"""
+    && [...document.querySelectorAll("#descent-lab .frame")]
+        .every(f => !f.offsetWidth || f.querySelector(".main-svg"))"""
 
 
 def free_port() -> int:

@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+import ui  # noqa: F401 (limits BLAS to one thread, as in the app)
+
 
 @pytest.fixture(scope="session")
 def unavailable():

@@ -26,6 +26,8 @@ MAX_POINTS = 12_000
 class Track:
     """A shape for each iterate. `frames` returns (steps, points, 2), with NaN for a gap or for nothing.
 
+    If it returns fewer frames than steps, the last one stays.
+
     line, fill, dots, numbered: those points. arrow: from the first to the second.
     pointer: from the first along the second, at a fixed length on screen.
     ellipse: the centre, then two conjugate half-axes. corner: the vertex, then the two directions.

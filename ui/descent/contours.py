@@ -1,4 +1,4 @@
-"""The contour map under the paths, as filled lines: a tenth of the size of a grid, and far quicker to draw."""
+"""The contour map under the paths, as filled lines, which are far quicker to send and draw than a grid."""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -31,14 +31,14 @@ from ..screen import Request
 ERROR = Choice("error", "Error", "gap", {"gap": "f − f*", "distance": "‖x − x*‖", "gradient": "‖∇f‖"})
 AGAINST = Choice("against", "Against", "steps", {"steps": "steps", "evaluations": "evaluations"})
 ALL_BOUNDS = "all-bounds"
-OFF_THE_CHART = 1e-300  # where an error of exactly zero is drawn
+OFF_THE_CHART = 1e-200  # where an error of exactly zero is drawn
 DECADES = 22
 
 
 def _errors(outcome: Outcome, error: str) -> tuple[Array | None, float]:
     """The series, and its rounding floor."""
     if error == "gradient":
-        return outcome.trace.grad_norm, 0.0
+        return outcome.trace.grad_norm, outcome.gradient_floor
     if error == "distance":
         return outcome.distance, outcome.distance_floor
     if outcome.gap is not None and outcome.run.method.keeps_best:
@@ -48,7 +48,7 @@ def _errors(outcome: Outcome, error: str) -> tuple[Array | None, float]:
 
 def _drawable(values: Array, floor: float) -> Array:
     # Far under f*, which was then only a local minimum, there is no gap to speak of.
-    return np.where(values < -1e3 * floor, np.nan, np.maximum(values, floor or OFF_THE_CHART))
+    return np.where(values < -1e3 * floor, np.nan, np.maximum(values, max(floor, OFF_THE_CHART)))
 
 
 def _bounds_on(result: RunResult, error: str) -> list[tuple[Bound, Array]]:
@@ -83,6 +83,15 @@ def _bound_traces(
             yield line(at, lowest, f"{colour}/0.5", "lowest ‖∇f‖ so far", 1) | {"meta": extra}
 
 
+def where_bounds_are(result: RunResult, chart: Chart) -> str:
+    """A hint, if this run has bounds but none on the error that the chart shows."""
+    (shown,) = (tool.value for tool in chart.tools if isinstance(tool, Tabs) and tool.name == ERROR.name)
+    if not result.assessment.bounds or _bounds_on(result, shown):
+        return ""
+    other = next((label for error, label in ERROR.options.items() if _bounds_on(result, error)), None)
+    return f" Choose {other} to see its curve." if other else ""
+
+
 def error_overlays(chart: Chart) -> dict[str, str]:
     more = any(trace.get("meta", {}).get("overlay") == ALL_BOUNDS for trace in chart.traces)
     return {ALL_BOUNDS: "every bound"} if more else {}
@@ -109,10 +118,13 @@ def error_chart(
         x = outcome.trace.evaluations.sum(axis=1) if against == "evaluations" else np.arange(len(values))
         x, drawn = x.astype(np.int64), _drawable(values, own_floor)
         curves.append(history(x, drawn, colour, outcome.run.title, dots=len(x) <= 60))
-        bounds += _bound_traces(result, error, x, colour, own_floor)
-        start = drawn[np.isfinite(drawn)][:1]
+        own_bounds = list(_bound_traces(result, error, x, colour, own_floor))
+        bounds += own_bounds
+        seen = np.r_[drawn, own_bounds[0]["y"][:1] if own_bounds else []]
         # A run that blows up leaves through the top, and does not flatten the others.
-        heights += [np.minimum(drawn[drawn > OFF_THE_CHART], 1e6 * start.max(initial=0)), 5 * start]
+        heights.append(
+            np.minimum(seen[seen > OFF_THE_CHART], 1e6 * drawn[np.isfinite(drawn)][:1].max(initial=0))
+        )
         floor, reach = max(floor, own_floor), max(reach, float(x[-1]))
     top = log_range(heights)[1]
     low, top = log_range(heights, lowest=top / 10.0**DECADES)

@@ -98,7 +98,7 @@ class Lines:
         points = np.full((len(self.t), MAX_TRIALS_DRAWN, 2), np.nan)
         for at, move in enumerate(self.moves):
             for slot, trial in enumerate(move.trials[:MAX_TRIALS_DRAWN]):
-                points[at, slot] = trial.t, min(trial.value - self._f0[at], 0.88 * self.ranges[at, 3])
+                points[at, slot] = trial.t, min(trial.value - self._f0[at], 0.76 * self.ranges[at, 3])
         return points
 
     def captions(self) -> list[str]:

@@ -8,21 +8,24 @@ from core.result import RunResult
 from core.status import Status
 
 from ..blocks import Block
-from ..chart import run_colour
+from ..chart import Chart, run_colour
 from ..controls import Tabs
 from ..screen import Panel, Request, Verdict
+from .errors import where_bounds_are
 from .iterates import iterate_table
 from .line_search import line_search_blocks
 from .theorems import theorem_blocks
 
 
-def verdicts_of(results: Sequence[RunResult]) -> list[Verdict]:
+def verdicts_of(results: Sequence[RunResult], errors: Chart | None = None) -> list[Verdict]:
+    """`errors` is the chart of `error_chart`, where the page shows one."""
     return [
         Verdict(
             run_colour(index),
             result.outcome.run.title,
             result.outcome.trace.message,
-            promise_sentence(result.outcome, result.assessment),
+            promise_sentence(result.outcome, result.assessment)
+            + (where_bounds_are(result, errors) if errors else ""),
             result.outcome.trace.status == Status.CONVERGED,
         )
         for index, result in enumerate(results)

@@ -1,6 +1,7 @@
 """The theorem panel: each statement with its hypotheses, and its promise beside what the run did."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
@@ -34,6 +35,16 @@ def withheld_card(entry: Withheld) -> Card:
     return Card(f"{entry.theorem.title} ({entry.theorem.id})", blocks, badge="does not apply")
 
 
+def _factor(rate: float) -> str:
+    return f"1 − {short(1 - rate, 2)}" if 0 < 1 - rate < 1e-4 else short(rate, 5)
+
+
+def _at_most(value: float, digits: int) -> str:
+    """Rounded up, so that the words stay true."""
+    ceiling = Context(prec=digits, rounding=ROUND_CEILING).create_decimal(repr(float(value)))
+    return f"at most {short(float(ceiling), digits)}"
+
+
 def _promised_and_observed(result: RunResult, bound: Bound, start: str) -> list[Block]:
     trace, promise = result.outcome.trace, bound.promise
     rows, blocks = [], list[Block]()
@@ -44,13 +55,15 @@ def _promised_and_observed(result: RunResult, bound: Bound, start: str) -> list[
             rate = (promise.observed[last] / promise.observed[first]) ** (
                 1 / (promise.k[last] - promise.k[first])
             )
-        rows.append(["factor a step", short(promise.rate, 6), "–" if rate is None else short(rate, 6)])
+        rows.append(["factor a step", _factor(promise.rate), "–" if rate is None else _factor(rate)])
     if promise.steps is not None:
         took = f"{trace.steps:,}" if trace.status == Status.CONVERGED else f"not met in {trace.steps:,}"
-        rows.append(["steps to the tolerance", f"at most {short(float(promise.steps), 7)}", took])
+        rows.append(
+            ["steps to the tolerance", _at_most(promise.steps, 7 if promise.steps < 1e7 else 3), took]
+        )
     if len(promise.k):
         name = f"{bound.theorem.measure.value.replace('-', ' ')} at step {promise.k[-1]:,}"
-        rows.append([name, f"at most {short(promise.bound[-1], 3)}", short(promise.observed[-1], 3)])
+        rows.append([name, _at_most(promise.bound[-1], 3), short(promise.observed[-1], 3)])
     if rows:
         blocks.append(Table(("", "promised", "observed"), rows))
     if start and (worst := worst_start(result.outcome, bound)):

@@ -42,7 +42,7 @@ def scenario_screen(scenario: Scenario, request: Request) -> Screen:
         replace(verdict, title=f"{verdict.title} (ignores the constraint)")
         if scenario.within and not run.method.constrained
         else verdict
-        for run, verdict in zip(scenario.runs, verdicts_of(result.runs), strict=True)
+        for run, verdict in zip(scenario.runs, verdicts_of(result.runs, errors), strict=True)
     ]
     view = view_holding(free.view, *scenario.x0)
     surface = Panel("surface", "3D surface", lambda: [surface_chart(free, result.runs, view, subject)])

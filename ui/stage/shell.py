@@ -26,30 +26,25 @@ def _opening() -> Message:
     return {"id": 0, "opening": True, "link": str(Query(tuple(pairs)))}
 
 
-def _reply(route: str, message: Message) -> dict[str, Any]:
+def _reply(script_route: str, message: Message) -> dict[str, Any]:
+    """The stage moves between pages by itself, so a message may be for another page than this script's."""
+    route = message["page"] if message.get("page") in ROUTES else script_route
     crowded = is_crowded(st.session_state.setdefault("viewer", secrets.token_hex(8)))
-    if "go" in message and message["go"].get("page") in ROUTES:
-        # The message outlives the visit, so without this a return to the page would leave it again.
-        if st.session_state.get("left_by") != message["id"]:
-            st.session_state["left_by"] = message["id"]
-            target = message["go"]
-            st.switch_page(ROUTES[target["page"]].script, query_params=_parameters(target["query"]))
-        message = _opening()
     if "address" in message:  # in a frame, only Streamlit can reach the host's address bar
+        if route != script_route:
+            st.switch_page(ROUTES[route].script, query_params=_parameters(message["address"]))
         st.query_params.from_dict(_parameters(message["address"]))
-        return {"id": message["id"], "page": route}
+        return {"id": message["id"]}
     if "ahead" in message and crowded and not message.get("needed"):
-        return {"id": message["id"], "page": route, "stops": {}}
+        return {"id": message["id"], "stops": {}}
     return answer(route, message, st.session_state.setdefault("uploads", {}))
 
 
 @st.fragment
-def _stage(route: str, mount: Callable[..., object], assets: dict[str, Any]) -> None:
-    key = f"stage-{route}"
-    message = (st.session_state.get(key) or {}).get("message") or _opening()
-    reply = _reply(route, message)
-    data = orjson.dumps(reply | assets | {"link": str(_opening()["link"])} if reply["id"] == 0 else reply)
-    mount(key=key, data=data, on_message_change=lambda: None)
+def _stage(route: str, mount: Callable[..., object], setup: dict[str, Any]) -> None:
+    message = (st.session_state.get("stage") or {}).get("message")
+    reply = _reply(route, message) if message else _reply(route, _opening()) | setup
+    mount(key="stage", data=orjson.dumps(reply), on_message_change=lambda: None)
 
 
 def show(route: str) -> None:

@@ -29,7 +29,7 @@ export function pageInAddress() {
 }
 
 export function writeAddress() {
-  if (state.setup.offline || !state.screen || pageInAddress() !== state.page) return;
+  if (state.setup.offline || !state.screen) return;
   const address = addressOf(state.page, currentQuery(), { inFrame: true });
   if (address !== location.href) history.replaceState(history.state, "", address);
 }

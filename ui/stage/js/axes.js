@@ -54,7 +54,7 @@ export function layoutFor(chart, ranges, width, height) {
     margin: { l: chart.y.log || !chart.equal ? 60 : 46, r: 8, t: 4, b: 38 },
     paper_bgcolor: "@paper",
     plot_bgcolor: "@paper",
-    font: { family: "Source Sans, system-ui, sans-serif", size: 12, color: "@muted" },
+    font: { family: '"Source Sans", system-ui, sans-serif', size: 12, color: "@muted" },
     hoverlabel: { bgcolor: "@paper", bordercolor: "@muted", font: { color: "@ink" }, namelength: -1 },
     hovermode: "closest",
     showlegend: false,

@@ -15,12 +15,11 @@ export function ask(message) {
   });
 }
 
-// With null, gives the message up.
 export function deliver(reply) {
   const waiting = channel.waitingFor;
-  if (!waiting || (reply && reply.id !== waiting.id)) return;
+  if (reply.id !== waiting?.id) return;
   clearInterval(waiting.timer);
   channel.waitingFor = null;
-  if (reply?.spent) channel.delay = performance.now() - waiting.began - reply.spent;
+  if (reply.spent) channel.delay = performance.now() - waiting.began - reply.spent;
   waiting.resolve(reply);
 }

@@ -189,7 +189,7 @@ class ChartView {
 }
 
 export function chartView(chart, tools) {
-  const view = () => [...chartViews].find((open) => open.chart.name === chart.name);
+  const view = () => [...chartViews].find((open) => open.frame.isConnected && open.chart.name === chart.name);
   const hook = (frame) => (frame.view ??= new ChartView(frame)).update(chart);
   const zooms = !chart.layout.scene && !chart.ranges && [
     view()?.zoom && iconButton("reset", `Reset the zoom of ${chart.title}`, () => view().zoomTo(null), { key: "reset" }),

@@ -39,7 +39,8 @@ function noticesView(root) {
 }
 
 function progressView() {
-  const progress = state.waiting ? { label: "Working", fraction: null } : !state.sketching && state.screen.progress;
+  const offline = state.waiting && !document.querySelector("[data-test-connection-state=CONNECTED]");
+  const progress = state.waiting ? { label: offline ? "Waiting for the server" : "Working", fraction: null } : !state.sketching && state.screen.progress;
   return progress && h("div.progress", { key: "progress", role: "status" },
     h("span", {}, `${progress.label}…`), h("progress", { max: 1, value: progress.fraction, "aria-label": progress.label }));
 }
@@ -109,7 +110,7 @@ export function mountLayout() {
         const marks = { theme: themeName(), rail: width, bare, page: state.page, state: isSettled() ? "ready" : "busy", ahead: slidersReady().join(" ") };
         for (const [name, value] of Object.entries(marks)) if (root.dataset[name] !== String(value)) root.dataset[name] = value;
       }
-      patch(root, [bar, h("div.page", {}, rail, mainView(root)), shareView()]);
+      patch(root, [bar, h("div.page", { key: state.visit }, rail, mainView(root)), shareView()]);
       disposeClosedCharts();
     } finally {
       drawing = false;

@@ -1,5 +1,5 @@
 // Starts the stage: in the app, where Streamlit carries its messages, or in an exported page.
-import { pageInAddress, readOwnKeys } from "./address.js";
+import { pageInAddress, readOwnKeys, writeAddress } from "./address.js";
 import { channel, deliver } from "./channel.js";
 import { mountLayout } from "./layout.js";
 import { loadKatex, maths } from "./maths.js";
@@ -23,38 +23,47 @@ function startOffline({ page, own, slider, screen, stops, parts, formulas }) {
   begin(page, built(screen));
 }
 
-function openPage(reply) {
+function openFirstPage(reply) {
   const query = location.search.slice(1);
-  readOwnKeys(reply.link);
-  const fromServer = state.own;
+  state.page = reply.page;
   readOwnKeys(query);
-  state.own = new Map([...[...state.own].filter(([key]) => key.startsWith("embed")), ...fromServer]);
-  const first = !state.page;
-  deliver(null);
-  document.getElementById("descent-lab").scrollTo(0, 0);
   // Streamlit reads + as a space, and in a formula people mean plus.
-  if (first && query.includes("+")) {
-    state.page = reply.page;
-    load(query);
-  } else begin(reply.page, { ...reply, screen: reply.screen && assemble(reply.screen, reply.parts, new Map()) });
+  if (query.includes("+") || !reply.screen) load(reply.page, query);
+  else begin(reply.page, { ...reply, screen: assemble(reply.screen, reply.parts, new Map()) });
 }
 
 function receive(reply, send, mount, bytes) {
   channel.send = send;
   const shade = themeName();
+  // Streamlit repeats the last reply when its theme changes.
   if (reply.id === 0 || reply.id === receive.lastId) followHostTheme(mount);
   receive.lastId = reply.id;
   if (reply.id !== 0) deliver({ ...reply, bytes });
-  else if (reply.page !== state.page) openPage(reply);
-  else channel.waitingFor?.resend(); // a new server has taken over, and has not heard the question
+  else if (!state.page) openFirstPage(reply);
+  else {
+    // A new server has taken over. It has not heard the question, and may have moved the address.
+    channel.waitingFor?.resend();
+    writeAddress();
+  }
   if (shade !== themeName()) state.redraw();
+}
+
+function followHistory(event) {
+  event.stopImmediatePropagation(); // Streamlit would run the page's script again
+  load(pageInAddress() ?? state.page, location.search.slice(1));
 }
 
 export function startStage(setup) {
   state.setup = setup;
   mountLayout();
   if (setup.offline) return startOffline(setup.offline);
-  Promise.allSettled([loadKatex().then(state.redraw), setup.plotly.then(state.redraw)]);
-  addEventListener("popstate", () => pageInAddress() === state.page && load(location.search.slice(1)));
+  // Plotly's 3D labels read one canvas over and over, which Chromium warns of unless it was told.
+  const getContext = HTMLCanvasElement.prototype.getContext;
+  HTMLCanvasElement.prototype.getContext = function (kind, options) {
+    return getContext.call(this, kind, kind === "2d" ? { willReadFrequently: true, ...options } : options);
+  };
+  loadKatex().then(state.redraw);
+  setup.plotly.then(state.redraw);
+  addEventListener("popstate", followHistory, { capture: true });
   return { receive };
 }

@@ -23,11 +23,10 @@ export function isSettled() {
 
 export async function request(message, link = currentQuery()) {
   const known = new Map(state.screen?.parts);
-  const slow = message.ahead ? 0 : setTimeout(() => setWaiting(true), SLOW_MS);
-  const reply = await ask({ link, have: [...known.keys()], views: state.views, ...message });
-  clearTimeout(slow);
+  const slow = setInterval(() => setWaiting(!message.ahead || edits.length > 0), SLOW_MS);
+  const reply = await ask({ page: state.page, link, have: [...known.keys()], views: state.views, ...message });
+  clearInterval(slow);
   if (state.waiting) setWaiting(false);
-  if (!reply) return null;
   const built = (answer) => (answer.screen ? { ...answer, screen: assemble(answer.screen, reply.parts, known) } : answer);
   const stops = reply.stops && new Map(Object.entries(reply.stops).map(([value, stop]) => [value, built(stop)]));
   return { ...built(reply), stops };
@@ -40,12 +39,15 @@ function setWaiting(waiting) {
 
 // Shows a link from its beginning.
 export function begin(page, reply) {
-  if (page !== state.page) state.views = {};
+  state.views = {};
   Object.assign(state, { page, screen: reply.screen ?? state.screen, refusal: null, held: null, position: null });
   Object.assign(state, { notices: reply.notices ?? [reply.refused], sketching: false, dragged: false });
   Object.assign(flow, { partial: false, round: 0, shown: ++flow.serial, movedAt: performance.now() - REST_MS });
   edits.length = 0;
   forgetStops();
+  state.visit++;
+  document.title = `${state.setup.routes.find((route) => route.id === page).title} · Descent Lab`;
+  document.getElementById("descent-lab").scrollTo(0, 0);
   state.redraw();
   writeAddress();
   pump();
@@ -95,26 +97,32 @@ export function refresh() {
 // Runs a job that talks to the server, once the edits before it are done.
 export function errand(job) {
   return new Promise((resolve, reject) => {
-    errands.push(() => job().then(resolve, reject));
+    errands.push(async () => {
+      flow.editing = {};
+      await job().then(resolve, reject);
+      flow.editing = null;
+      markState();
+    });
     pump();
   });
 }
 
-export function load(query) {
+export function load(page, query) {
   return errand(async () => {
+    const reply = await request({ page, opening: true, views: {} }, query);
+    if (reply.go) return void go(reply.go.page, reply.go.query);
     readOwnKeys(query);
-    const reply = await request({ opening: true }, query);
-    if (reply) begin(state.page, reply);
+    begin(page, reply);
   });
 }
 
 export function go(page, query) {
   const framing = ["embed", "embed_options"].filter((key) => state.own.has(key)).map((key) => `${key}=${state.own.get(key)}`);
   const whole = [query, ...framing].filter(Boolean).join("&");
-  if (page !== state.page) return errand(() => request({ go: { page, query } }));
-  history.pushState(null, "", addressOf(page, whole, { inFrame: true }));
-  document.getElementById("descent-lab").scrollTo(0, 0);
-  return load(whole);
+  return errand(async () => {
+    history.pushState(null, "", addressOf(page, whole, { inFrame: true }));
+    load(page, whole);
+  });
 }
 
 async function sendEdit() {
@@ -122,19 +130,19 @@ async function sendEdit() {
   const shelf = shelfOf(change.name);
   const answer = await request({ edit: [change.name, change.value], live: change.live, file: change.file });
   flow.editing = null;
-  if (answer?.go) go(answer.go.page, answer.go.query);
+  if (answer.go) go(answer.go.page, answer.go.query);
   // A stop that was already here may have been shown in the meantime.
-  else if (answer && change.serial > flow.shown) showAnswer(change, answer);
-  if (answer?.screen && change.live && state.screen.ahead && !change.value.includes(",")) shelf.answers.set(change.value, answer);
+  else if (change.serial > flow.shown) showAnswer(change, answer);
+  if (answer.screen && change.live && state.screen.ahead && !change.value.includes(",")) shelf.answers.set(change.value, answer);
 }
 
 async function complete() {
   const [serial, unfinished] = [flow.serial, state.screen.progress];
   flow.partial = false;
-  flow.editing = { name: undefined };
+  flow.editing = {};
   const reply = await request({ round: unfinished ? ++flow.round : 0 });
   flow.editing = null;
-  if (reply && serial === flow.serial) {
+  if (serial === flow.serial) {
     if (unfinished && !reply.screen?.progress) forgetStops();
     state.screen = reply.screen ?? { ...state.screen, progress: null };
     state.notices = [...new Set([...state.notices, ...(reply.notices ?? [reply.refused])])];
@@ -148,15 +156,15 @@ async function fetchStops({ name, values }) {
   // Over a long line a round trip costs more than the work, so each one carries more.
   const seconds = Math.min(Math.max(channel.delay, 40), 200) / 1000;
   const reply = await request({ ahead: { name, values, seconds }, live: true });
-  if (!reply?.stops?.size) wish.notBefore = performance.now() + 3000;
-  reply?.stops?.forEach((answer, value) => shelf.answers.set(value, answer));
-  shelf.bytes += reply?.bytes ?? 0;
+  if (!reply.stops?.size) wish.notBefore = performance.now() + 3000;
+  reply.stops?.forEach((answer, value) => shelf.answers.set(value, answer));
+  shelf.bytes += reply.bytes ?? 0;
   state.redraw();
 }
 
 async function tellHost() {
-  flow.framed = currentQuery();
-  await ask({ address: flow.framed });
+  flow.framed = addressOf(state.page, currentQuery());
+  await ask({ page: state.page, address: currentQuery() });
   writeAddress();
 }
 
@@ -173,14 +181,19 @@ function nextJob() {
   if (state.sketching && (flow.missed || state.held === null || state.setup.offline)) return REST_MS - still;
   if (state.setup.offline || !state.screen) return Infinity;
   if (state.held === null && (flow.partial || state.screen.progress)) return complete;
-  if (state.held === null && window.top !== window && flow.framed !== currentQuery() && state.position === null) return tellHost;
+  if (state.held === null && window.top !== window && flow.framed !== addressOf(state.page, currentQuery()) && state.position === null) return tellHost;
   const wanted = stopsToFetch();
   if (!wanted) return state.sketching ? REST_MS - still : Infinity;
   const wait = Math.max(wish.notBefore - performance.now(), wanted.inHand ? 0 : IDLE_MS - still);
   return wait > 0 ? Math.min(wait, state.sketching ? REST_MS : wait) : () => fetchStops(wanted);
 }
 
+function markState() {
+  document.getElementById("descent-lab").dataset.state = isSettled() ? "ready" : "busy";
+}
+
 export async function pump() {
+  markState();
   if (flow.busy) return;
   flow.busy = true;
   clearTimeout(flow.timer);
@@ -191,5 +204,5 @@ export async function pump() {
     flow.busy = false;
   }
   if (job < Infinity) flow.timer = setTimeout(pump, job + 1);
-  document.getElementById("descent-lab").dataset.state = isSettled() ? "ready" : "busy";
+  markState();
 }

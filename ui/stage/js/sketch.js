@@ -63,7 +63,7 @@ export function sketchTrace(trace, scale, dimmed) {
   return stroke(lineOf(trace, scale).d, trace.line.color, trace.line.width, {
     fill: trace.fill ? colour(trace.fillcolor) : "none",
     "stroke-dasharray": trace.line.dash !== "solid" && trace.line.dash,
-    opacity: dimmed && trace.meta?.play && 0.18,
+    opacity: dimmed && trace.meta?.play && 0.25,
   });
 }
 
@@ -96,10 +96,10 @@ export function sketchLabels(traces, scale) {
     const level = xs.length === 2 && ys[0] === ys[1];
     const spots = level ? [[scale.x.start + 2, ys[0] + 17]] : Array.from(xs, (x, i) => [x, ys[i]]);
     const seen = spots.filter(([x, y]) => x >= scale.x.start && x <= scale.x.end && y >= scale.y.start && y <= scale.y.end + 4);
-    const boxes = [0.55, 0.75, 0.35, 0.9, 0.2, 0].filter(() => seen.length).map((share) => {
+    const boxes = [-5, 15, 30].flatMap((drop) => [0.55, 0.75, 0.35, 0.9, 0.2, 0].filter(() => seen.length).map((share) => {
       const [x, y] = seen[Math.floor(share * seen.length)];
-      return [Math.min(x + 5, scale.x.end - width), Math.max(y - 5, scale.y.start + 12), width];
-    });
+      return [Math.min(x + 5, scale.x.end - width), Math.max(y + drop, scale.y.start + 17 + drop), width];
+    }));
     const free = ([x, y]) => taken.every(([left, base, wide]) => Math.abs(y - base) > 14 || x > left + wide || x + width < left);
     const box = boxes.find(free) ?? boxes[0];
     if (!box) return null;

@@ -2,6 +2,7 @@
 export const state = {
   setup: null, // { root, assets, routes }, and `offline` in an exported page
   page: "",
+  visit: 0, // counts the links opened, so that zooms and scrolls begin afresh with each
   screen: null,
   own: new Map(), // the link's keys that the browser sets by itself
   notices: [],

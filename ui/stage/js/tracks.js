@@ -65,18 +65,20 @@ const SHAPES = {
       const [cos, sin] = [Math.cos((n * Math.PI) / 90), Math.sin((n * Math.PI) / 90)];
       return [scale.x.toPixel(centre[0] + a[0] * cos + b[0] * sin), scale.y.toPixel(centre[1] + a[1] * cos + b[1] * sin)];
     });
-    return outline(pathThrough(rim, !track.dash), track, track.dash ? "none" : wash(track.colour, 0.08));
+    return outline(pathThrough(rim, !track.dash), track, track.dash ? "none" : wash(track.colour, 0.06));
   },
   level({ track, points, scale, chart }) {
     if (!chart.grid || Number.isNaN(points[0][0])) return null;
     const { inside, edge } = levelPaths(chart.grid, points[0][0], scale);
-    return [h("path", { d: inside, fill: wash(track.colour, 0.13) }), outline(edge, track)];
+    return [h("path", { d: inside, fill: wash(track.colour, 0.09) }), outline(edge, track)];
   },
 };
 
 export function sketchTrack(track, index, scale, chart) {
-  const { shape: [, count], numbers } = track.frames;
-  const points = Array.from({ length: count }, (_, n) => [numbers[2 * (index * count + n)], numbers[2 * (index * count + n) + 1]]);
+  const { shape: [frames, count], numbers } = track.frames;
+  if (!frames || !count) return null;
+  const first = Math.min(index, frames - 1) * count;
+  const points = Array.from({ length: count }, (_, n) => [numbers[2 * (first + n)], numbers[2 * (first + n) + 1]]);
   const pixels = points.map(([x, y]) => [scale.x.toPixel(x), scale.y.toPixel(y)]);
   return h("g", { "data-track": track.overlay || track.shape }, SHAPES[track.shape]({ track, points, pixels, scale, chart }));
 }

@@ -1,0 +1,109 @@
+"""Sliders, the start handle, playback and the first chart, in Chromium beside the baseline."""
+
+import statistics
+from collections.abc import Iterator
+from functools import partial
+
+from playwright.sync_api import Page
+
+from .delay import delayed
+from .harness import Bench, Figure, ms
+from .serving import settle
+from .stopwatch import first_chart_time, redraw_time
+
+RUNS = (
+    "run=gradient:constant,t=0.01&run=heavy-ball:constant,t=0.002,momentum=0.8&run=nesterov:constant,t=0.001"
+)
+_CHARTS = ("[data-testid=map]", "[data-testid=errors]")
+# Withholds the requests for stops, as if they had not been answered yet.
+_NO_STOPS = "Object.defineProperty(document, 'hidden', { get: () => true })"
+_FRAME_RATE = """(seconds) => new Promise((resolve) => {
+  const sheet = document.querySelectorAll("[data-testid=map] .sheet")[1];
+  let [frames, drawn, changed, began] = [0, 0, false, null];
+  new MutationObserver(() => (changed = true)).observe(sheet, { subtree: true, attributes: true, childList: true });
+  const tick = (now) => {
+    if (began !== null) [frames, drawn] = [frames + 1, drawn + changed];
+    [began, changed] = [began ?? now, false];
+    if (now - began < 1000 * seconds) requestAnimationFrame(tick);
+    else resolve([frames, drawn].map((count) => (1000 * count) / (now - began)));
+  };
+  requestAnimationFrame(tick);
+})"""
+
+
+def _link(angle: float, iters: int = 300) -> str:
+    """The baseline's scenario. Each measurement has an angle of its own, so none finds its runs cached."""
+    return f"/?f=quadratic,kappa=100,angle={angle}&{RUNS}&tol=0&iters={iters}"
+
+
+def _open(bench: Bench, url: str, stops: bool = True) -> Page:
+    page = bench.new_page()
+    if not stops:
+        page.add_init_script(_NO_STOPS)
+    page.goto(url)
+    settle(page)
+    return page
+
+
+def _drag(page: Page, selector: str, shares: tuple[float, float] | None = None) -> float:
+    """The median over a drag: along a slider between two shares of its length, or 3 pixels a move."""
+    box = page.locator(selector).bounding_box()
+    assert box
+    y, x = box["y"] + box["height"] / 2, box["x"] + box["width"] * (shares[0] if shares else 0.5)
+    stride = box["width"] * (shares[1] - shares[0]) / 20 if shares else 3
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.wait_for_timeout(600)
+    times = []
+    for move in range(1, 21):
+        times.append(
+            redraw_time(page, "pointermove", _CHARTS, partial(page.mouse.move, x + move * stride, y))
+        )
+        page.wait_for_timeout(move % 5 * 4)  # so that moves fall all over the frame
+    page.mouse.up()
+    return statistics.median(times[2:])
+
+
+def _run_slider(bench: Bench, url: str, stops: bool) -> float:
+    with _open(bench, url, stops) as page:
+        if stops:
+            page.locator('[name="0.t"]').hover()
+            page.wait_for_selector('#descent-lab[data-ahead~="0.t"]', timeout=120_000)
+        return _drag(page, '[name="0.t"]', (0.46, 0.06))
+
+
+def _drags(bench: Bench) -> Iterator[Figure]:
+    baseline, url = bench.baseline_redraw, bench.server.url
+
+    def faster(name: str, seconds: float, target: float) -> Figure:
+        return Figure(name, f"{ms(seconds)}; baseline {ms(baseline)}", baseline / seconds, at_least=target)
+
+    yield faster("Run slider, stops arrived", _run_slider(bench, url + _link(20), True), 10)
+    with delayed(bench.server.port, 0.15) as far:
+        yield faster("The same, 150 ms away", _run_slider(bench, far + _link(21), True), 10)
+    yield faster("Run slider, before its stops", _run_slider(bench, url + _link(22), False), 4)
+    with _open(bench, url + _link(23), stops=False) as page:
+        yield faster("κ slider, before its stops", _drag(page, '[name="f.kappa"]', (0.7, 0.2)), 4)
+    with _open(bench, url + _link(24), stops=False) as page:
+        yield faster("Dragging the start", _drag(page, "[data-testid=start]"), 4)
+
+
+def _playback(bench: Bench, iters: int, first: int) -> Figure:
+    with _open(bench, f"{bench.server.url}{_link(25, iters)}&k={first}&show=arrows", stops=False) as page:
+        idle = page.evaluate(_FRAME_RATE, 1)[0]
+        page.get_by_role("button", name="Play", exact=True).click()
+        frames, drawn = page.evaluate(_FRAME_RATE, 3)
+    # A long run's playback skips iterates, and a frame that shows the same one again changes nothing.
+    rate = drawn if iters <= 1000 else frames
+    return Figure(
+        f"Playback, {iters:,} steps", f"{rate:.0f} frames/s; idle {idle:.0f}", rate / idle, at_least=0.9
+    )
+
+
+def measure(bench: Bench) -> Iterator[Figure]:
+    yield from _drags(bench)
+    yield _playback(bench, 300, 20)
+    yield _playback(bench, 10_000, 1000)
+    ours = first_chart_time(bench.new_page, bench.server.url + _link(20))
+    theirs = first_chart_time(bench.new_page, bench.baseline_server.url)
+    yield Figure("First chart, warm server", f"{ms(ours)}; baseline {ms(theirs)}", ours / theirs, at_most=1)

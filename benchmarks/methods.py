@@ -1,0 +1,59 @@
+"""The cost of a step beside SciPy's, and how a run's cost grows with its length."""
+
+import tracemalloc
+from collections.abc import Iterator
+from itertools import count
+
+from scipy.optimize import minimize
+
+from core.descent import descend
+from core.link import from_link
+from ui.stage.answer import answer
+
+from .harness import Bench, Figure, median_seconds, ms
+
+_fresh_starts = count(1)
+
+
+def _against_scipy(run: str, method: str) -> Figure:
+    scenario = from_link(f"f=rosenbrock&run={run}&tol=1e-5")
+    objective, x0 = scenario.problem(), scenario.start
+
+    def ours() -> int:
+        return descend(objective, x0, scenario.runs[0], scenario.stopping).steps
+
+    def theirs() -> int:
+        return int(minimize(objective.f, x0, jac=objective.grad, method=method).nit)
+
+    own, other = (median_seconds(solve, 101) / solve() for solve in (ours, theirs))
+    detail = f"{1e6 * own:.0f} µs; SciPy {1e6 * other:.0f} µs"
+    return Figure(f"{method} on Rosenbrock, a step", detail, other / own, at_least=2)
+
+
+def _whole_answer(iters: int) -> None:
+    """Run, bounds, figures and packing, from a start that no cache has seen."""
+    link = f"f=quadratic,kappa=1000&x0=-4,1.{next(_fresh_starts)}&run=gradient:armijo&tol=0&iters={iters}"
+    assert "screen" in answer("explore", {"link": link}, {})
+
+
+def _cost(iters: int) -> tuple[float, int]:
+    seconds = median_seconds(lambda: _whole_answer(iters))
+    tracemalloc.start()
+    _whole_answer(iters)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak
+
+
+def measure(bench: Bench) -> Iterator[Figure]:
+    yield _against_scipy("bfgs:wolfe", "BFGS")
+    yield _against_scipy("cg:wolfe,beta=polak-ribiere", "CG")
+    (short_time, short_peak), (long_time, long_peak) = _cost(1000), _cost(10_000)
+    yield Figure(
+        "10,000 steps over 1,000: time",
+        f"{ms(long_time)}; {ms(short_time)}",
+        long_time / short_time,
+        at_most=12,
+    )
+    detail = f"{long_peak / 1e6:.1f} MB; {short_peak / 1e6:.1f} MB"
+    yield Figure("10,000 steps over 1,000: memory", detail, long_peak / short_peak, at_most=12)

@@ -1,0 +1,30 @@
+"""The `descent-lab` command: the app by itself, and the command line when a command follows."""
+
+import os
+import subprocess
+import sys
+from importlib import import_module
+
+from . import _HOME
+
+USAGE = (
+    "With no command, descent-lab starts the app, and passes flags such as --server.port=8600 to Streamlit.\n"
+)
+
+
+def _start_app(flags: list[str]) -> int:
+    # A later flag wins, so a host can still name its own address. -P keeps the working folder off the path.
+    command = [sys.executable, "-P", "-m", "streamlit", "run", str(_HOME / "app.py")]
+    command += ["--server.address=127.0.0.1", *flags]
+    if os.name == "posix":
+        os.execv(sys.executable, command)  # so that signals reach the server
+    return subprocess.call(command)
+
+
+def main() -> int:
+    arguments = sys.argv[1:]
+    if arguments[:1] in (["-h"], ["--help"]):
+        print(USAGE)
+    elif not arguments or arguments[0].startswith("--"):
+        return _start_app(arguments)
+    return int(import_module(".core.cli", __package__).main(arguments, "descent-lab"))

@@ -1,0 +1,30 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+ADDRESSES = {
+    "explore": "/?f=exp-sum&run=gradient&run=nesterov&panel=theorems&tol=soon",
+    "lessons": "/lessons?lesson=3",
+    "compare": "/compare",
+    "systems": "/systems",
+    "applications": "/applications",
+}
+
+
+def serious_faults(person):
+    found = Axe().run(person.page, context="#descent-lab").response["violations"]
+    return [(v["id"], v["nodes"][0]["html"][:200]) for v in found if v["impact"] in ("serious", "critical")]
+
+
+@pytest.mark.parametrize("page", ADDRESSES)
+def test_axe_finds_nothing_serious_in_either_theme_and_a_phone_needs_no_sideways_scroll(visit, page):
+    person = visit(ADDRESSES[page])
+    assert serious_faults(person) == []
+    person.press("Switch between light and dark")
+    person.page.set_viewport_size({"width": 390, "height": 844})
+    assert serious_faults(person) == []
+    assert person.page.evaluate(
+        "(s => s.scrollWidth <= s.clientWidth)(document.getElementById('descent-lab'))"
+    )
+    if page == "explore":
+        person.press("Share")
+        assert serious_faults(person) == []
