@@ -107,6 +107,17 @@ def _walled_in(expression: Expression, best: Minimum) -> bool:
     return bool((f.lo[1:] > f.hi[0]).reshape(3, 4).all(axis=1).any())
 
 
+def _coercive_polynomial(root: Node) -> bool:
+    """Whether positive even powers of x alone and of y alone outgrow every term that can be negative."""
+    polynomial = expand(root).get(root, {})
+    p = max((i for i, j in polynomial if j == 0), default=0)
+    q = max((j for i, j in polynomial if i == 0), default=0)
+    return p * q > 0 and all(
+        i * q + j * p < p * q or (i % 2 == j % 2 == 0 and coefficient > 0)
+        for (i, j), coefficient in polynomial.items()
+    )
+
+
 def prove_existence(
     expression: Expression,
     formula: str,
@@ -121,9 +132,11 @@ def prove_existence(
         return Existence(True, infimum)
     if not expression.kinks and any(0 not in slope.signs for slope in expression.derivatives.of_order(1)):
         return Existence(False)  # the domain is open, and the gradient vanishes nowhere on it
-    if not expression.domain and (
-        (curvature and curvature.m > 0)
-        or (minima and expression.root.variables and _walled_in(expression, minima[0]))
-    ):
+    if expression.domain:
+        return Existence()
+    # A continuous f that is high enough far out has a minimiser.
+    if (curvature and curvature.m > 0) or _coercive_polynomial(expression.root):
         return Existence(True)
-    return Existence()
+    return Existence(
+        True if minima and expression.root.variables and _walled_in(expression, minima[0]) else None
+    )

@@ -1,6 +1,7 @@
 """Exact derivatives of a graph."""
 
 from collections.abc import Callable
+from functools import reduce
 
 from .graph import (
     HALF,
@@ -18,6 +19,7 @@ from .graph import (
     number,
     power,
     sub,
+    terms,
 )
 
 # The derivative of w = function(u), from u and w.
@@ -65,6 +67,16 @@ def _chain(node: Node, du: Node, dv: Node) -> Node:
     return mul(_SLOPES[node.op](u, node), du)
 
 
+def _rest_of_norm(node: Node) -> Node | None:
+    """The r, if the node is u/√(c·u² + r)."""
+    if node.op != "div" or node.args[1].op != "sqrt":
+        return None
+    weights = terms(node.args[1].args[0])
+    if weights.pop(power(node.args[0], TWO), None) is None:
+        return None
+    return reduce(add, (mul(number(weight), term) for term, weight in weights.items()), ZERO)
+
+
 class Derivatives:
     """The partial derivatives of one root. They share their work, and their nodes."""
 
@@ -87,6 +99,11 @@ class Derivatives:
                 known[node] = ZERO
             elif node.op == "variable":
                 known[node] = ONE
+            elif rest := _rest_of_norm(node):
+                # By the quotient rule, two large terms would cancel to this one far out.
+                (u, root_of_sum), slope = node.args, self._partial(rest, name)
+                change = sub(mul(known[u], rest), mul(HALF, mul(u, slope)))
+                known[node] = div(div(change, root_of_sum.args[0]), root_of_sum)
             else:
                 known[node] = _chain(node, known[node.args[0]], known[node.args[-1]])
         return known[root]

@@ -85,7 +85,12 @@ def choose_view(function: PlaneFunction, minima: Sequence[Minimum], quadratic: b
             break
         centre, reach = held, reach / 2
     view = _square(centre, reach)
-    return _trimmed(function, view, held) if function.expression.domain else view
+    if not function.expression.domain:
+        return view
+    wider = _square(centre, 2 * reach)
+    inside = function.inside(wider.grid(_GRID)[2]).reshape(_GRID, _GRID)
+    all_in_sight = inside.sum() == inside[1:-1, 1:-1].sum()
+    return _trimmed(function, wider if all_in_sight else view, held)
 
 
 def choose_start(function: PlaneFunction, view: View, minima: Sequence[Minimum]) -> tuple[float, float]:

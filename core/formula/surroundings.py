@@ -11,11 +11,12 @@ import numpy as np
 from ..arrays import Array, norm
 from ..objectives.base import Minimum
 from .evaluation import PlaneFunction
-from .search import noise, ring
+from .search import noise, ring, snapped
 
 _RADII = np.array([1e-6, 1e-4, 2e-3, 0.03, 0.21, 0.83, 9.1])  # times 1 + ‖x‖
 _NEAR = 3  # the index of the widest circle that still counts as close by
 _ANGLES = 64
+_ALL_ROUND = np.tile(np.linspace(0, 2 * np.pi, _ANGLES, endpoint=False), (len(_RADII), 1))
 _VALLEYS = 4  # followed on each circle
 _ZOOM = np.linspace(-1, 1, 33)
 _FARTHEST_PLATEAU = 100  # further out, level ground is more likely to be underflow
@@ -40,23 +41,22 @@ class Found(NamedTuple):
     direction: Array | None = None  # in which f is flattest; None if it is as flat in all
 
 
-def _heights(function: PlaneFunction, x: Array, angles: Array) -> Array:
-    """f on the circles. The first axis of `angles` runs over them."""
+def _on_circles(x: Array, angles: Array) -> Array:
+    """The first axis of `angles` runs over the circles."""
     radii = (1 + norm(x)) * _RADII.reshape(-1, *[1] * (angles.ndim - 1))
-    offsets = (radii * np.array([np.cos(angles), np.sin(angles)])).reshape(2, -1)
-    return function.f(x[:, None] + offsets).reshape(angles.shape)
+    return np.array([x[0] + radii * np.cos(angles), x[1] + radii * np.sin(angles)])
 
 
 def _valleys(function: PlaneFunction, x: Array) -> tuple[Array, Array, Array]:
     """For each circle, f all round it, and the floors and angles of its deepest dips (+∞ if it has fewer)."""
     width = 2 * np.pi / _ANGLES
-    around = _heights(function, x, np.tile(width * np.arange(_ANGLES), (len(_RADII), 1)))
+    around = function.f(_on_circles(x, _ALL_ROUND))
     dips = (around < np.roll(around, 1, axis=1)) & (around <= np.roll(around, -1, axis=1))
     dips[np.arange(len(_RADII)), around.argmin(axis=1)] |= ~dips.any(axis=1)
     deepest = np.argsort(np.where(dips, around, np.inf), axis=1, kind="stable")[:, :_VALLEYS]
     angles = width * deepest
     for _ in range(11):
-        heights = _heights(function, x, angles[..., None] + width * _ZOOM)
+        heights = function.f(_on_circles(x, angles[..., None] + width * _ZOOM))
         angles, width = angles + width * _ZOOM[heights.argmin(axis=2)], width / 16
     return around, np.where(np.take_along_axis(dips, deepest, axis=1), heights.min(axis=2), np.inf), angles
 
@@ -85,7 +85,7 @@ def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
         return Found(Minimum(x, f, "numerical", np.eye(2)), Shape.CONSTANT)
 
     around, floors, angles = _valleys(function, x)
-    wobble = abs(_heights(function, x, angles + 1e-13) - floors)  # the angles are rounded too
+    wobble = abs(function.f(_on_circles(x, angles + 1e-13)) - floors)  # the angles are rounded too
     doubt = allowance + np.where(np.isfinite(wobble), wobble, 0.0)
     lower, level = np.max(floors < f - doubt, axis=1), (abs(floors - f) <= doubt).sum(axis=1)
     walled = ~lower & (level == 0)
@@ -105,11 +105,18 @@ def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
 
     area = (abs(around[_NEAR] - f) <= allowance).sum() > _ANGLES / 8
     if area or (level[_NEAR:] == 1).any():
-        # Only a kink can end level ground. Without one, f is fading toward a limit that rounding has reached.
-        real = len(sides) and norm(x) < _FARTHEST_PLATEAU
-        return Found(minimum, Shape.PLATEAU if area else Shape.CURVE) if real else None
+        # Only a kink can end level ground. Otherwise f is fading toward a limit that rounding has reached.
+        heights, places, slack = (around, _ALL_ROUND, allowance) if area else (floors, angles, doubt)
+        risen = _on_circles(x, places)[:, np.isfinite(heights) & (heights > f + slack)]
+        fades = (function.sides_of_kinks(risen) == sides[:, :1]).all(axis=0).any()
+        if fades or not len(sides) or norm(x) > _FARTHEST_PLATEAU:
+            return None
+        return Found(minimum, Shape.PLATEAU if area else Shape.CURVE)
     farthest = np.array([np.cos(angles[-1]), np.sin(angles[-1])])
     along = _level_line(function, x, f, np.column_stack([ring(8), vectors[:, 0], farthest]), doubt.max())
     if along is None or level[_NEAR] > 2:  # where lines cross, the nearest minimiser may be on either
         return Found(minimum, Shape.CURVE)
-    return Found(Minimum(x, f, "numerical", along[:, None]), Shape.LINE, along)
+    foot = snapped(function, (x - along.dot(x) * along)[:, None])[:, 0]
+    if not abs(function.f(foot) - f) <= doubt.max():  # two tails, with a hill between them
+        return None
+    return Found(Minimum(foot, float(function.f(foot)), "numerical", along[:, None]), Shape.LINE, along)
