@@ -89,6 +89,13 @@ def test_noise_withholds_everything(method):
     assert {entry.reason for entry in assessment.withheld} == {"the gradients carry noise of size σ = 0.01"}
 
 
+def test_the_first_values_of_the_chebyshev_and_nesterov_bounds():
+    chebyshev = bound_of(run(BOWL + "cg:exact"), "cg-chebyshev").promise
+    assert chebyshev.bound[1] == pytest.approx(2 * (ROOT - 1) / (ROOT + 1) * math.sqrt(2 * GAP))
+    nesterov = bound_of(run(BOWL + "nesterov"), "nesterov-convex").promise
+    assert nesterov.bound[:2] == pytest.approx([5 * R2, 5 * R2 / ((1 + math.sqrt(5)) / 2) ** 2])
+
+
 def test_ids_are_distinct():
     assert len({theorem.id for theorem in THEOREMS}) == len(THEOREMS) == 16
 
