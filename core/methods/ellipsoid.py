@@ -39,9 +39,7 @@ def ellipsoid(walk: Walk, settings: Settings) -> Iterator[Iterate]:
         if n < 2 or (feasible and not feasible.has_interior):
             raise Halt(Status.BREAKDOWN, "the ellipsoid method needs a feasible set with an area to cut")
         if normal is None:
-            raise Halt(
-                Status.LEFT_DOMAIN, "f has no finite value at the centre, and no constraint gives a cut"
-            )
+            raise walk.oracle.not_finite(x, "the centre")
         u = L.T.dot(normal)
         if not norm(u) > 1e-14 * norm(L.ravel()) * norm(normal):
             raise Halt(Status.STALLED, "the ellipsoid is too thin across the cut for rounding to follow")
