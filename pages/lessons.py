@@ -1,0 +1,5 @@
+"""Lessons."""
+
+from ui.stage.shell import show
+
+show("lessons")

@@ -1,0 +1,25 @@
+"""The course at a glance."""
+
+from core.lessons import course
+from core.query import Query
+
+from ..blocks import Columns, Heading, Link, Text
+from ..screen import Screen
+
+
+def overview() -> Screen:
+    lessons = [
+        Link(f"{lesson.number}. {lesson.title}", "lessons", str(lesson.query()), "button", lesson.teaches)
+        for lesson in course()
+    ]
+    return Screen(
+        Query.of([]),
+        heading=[
+            Heading("A course in descent methods"),
+            Text(
+                "In each lesson: read a few lines, predict what will happen, then move a slider and see.",
+                "quiet",
+            ),
+        ],
+        body=[Columns(lessons)],
+    )

@@ -1,0 +1,78 @@
+"""The Lessons page."""
+
+from dataclasses import replace
+
+from core.errors import InputError, quoted
+from core.lessons import Lesson, Part, Scene, find_lesson, scene_of
+from core.lessons.loader import LINK_KEYS
+from core.params import Settings
+from core.text import either
+
+from ..blocks import Prose
+from ..descent.iterates import downloads_of
+from ..descent.panels import verdicts_of
+from ..screen import Request, Screen, Verdict
+from .overview import overview
+from .pictures import charts_of
+from .reading import controls, rail
+
+
+def _part(lesson: Lesson, request: Request) -> Part:
+    parts = {part.id: part for part in lesson.parts}
+    asked = request.query.get("part") or ""
+    if (name := asked.strip().lower()) and name not in parts:
+        request.complain(f"This lesson has no part {quoted(asked)}: choose {either(parts)}.")
+    return parts.get(name, lesson.parts[0])
+
+
+def _values(part: Part, request: Request) -> Settings:
+    """Raises InputError for a bad edit."""
+    params = {dial.param.name: dial.param for dial in part.dials}
+    request.query.check((*LINK_KEYS, *params), request.complain)
+    values, edit = part.read(request.query, request.complain), request.edit
+    if edit and edit.name in params:
+        return Settings({**values, edit.name: params[edit.name].read(edit.value)})
+    return values
+
+
+def _verdicts(scene: Scene) -> list[Verdict]:
+    if scene.system:
+        from ..systems.account import verdicts  # with SciPy behind it
+
+        found = verdicts(scene.system)
+    else:
+        found = verdicts_of(scene.runs)
+    names = scene.part.run_names or [verdict.title for verdict in found]
+    return [
+        replace(verdict, title=name, promise=verdict.promise if scene.part.theorems else "")
+        for name, verdict in zip(names, found, strict=True)
+    ]
+
+
+def _lesson_screen(lesson: Lesson, request: Request) -> Screen:
+    part = _part(lesson, request)
+    scene = scene_of(part, _values(part, request))
+    one_link = scene.runs and len(scene.queries) == 1
+    return Screen(
+        lesson.query(part, scene.values),
+        rail=rail(lesson, scene),
+        heading=controls(scene),
+        charts=charts_of(scene, request, f"{lesson.id} {part.id}"),
+        steps=scene.steps if part.playback else None,
+        verdicts=_verdicts(scene) if part.verdicts else (),
+        body=[Prose(scene.reading)],
+        downloads=downloads_of(scene.runs, f"?{scene.queries[0]}") if one_link else (),
+        wide_rail=True,
+    )
+
+
+def page(request: Request) -> Screen:
+    if not (name := request.query.get("lesson")):
+        request.query.check(LINK_KEYS, request.complain)
+        return overview()
+    try:
+        lesson = find_lesson(name)
+    except InputError as error:
+        request.complain(str(error))
+        return overview()
+    return _lesson_screen(lesson, request)

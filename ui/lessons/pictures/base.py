@@ -1,0 +1,78 @@
+"""What every picture is drawn from, and the strokes that several share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Array
+from core.lessons import Picture, Scene
+from core.outcome import Outcome
+
+from ...blocks import Steps
+from ...chart import DASHED, Axis, Chart, PlotlyTrace, Track, history, labelled, line, run_colour
+from ...screen import Request
+
+FIRST, SECOND, THIRD = map(run_colour, range(3))
+
+
+@dataclass(frozen=True)
+class Sitting:
+    scene: Scene
+    picture: Picture
+    request: Request
+    name: str
+    subject: str
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [run.outcome for run in self.scene.runs]
+
+    @property
+    def outcome(self) -> Outcome:
+        """The run that the picture is about: the first, or that of its link."""
+        return self.scene.runs[self.picture.link - 1].outcome
+
+    def number(self, fact: str) -> float:
+        value = self.scene.facts[fact]
+        assert isinstance(value, float | int)
+        return float(value)
+
+    def run_name(self, index: int) -> str:
+        names = self.scene.part.run_names
+        return names[index] if names else self.outcomes[index].run.title
+
+    def across(self, count: int = 241) -> Array:
+        """Points across the chart."""
+        assert self.picture.x, f"a chart of the kind {self.picture.kind} needs its x range"
+        return np.linspace(*self.picture.x, count)
+
+    def chart(
+        self, traces: Sequence[PlotlyTrace], x: str, y: str, log: str = "", tracks: Sequence[Track] = ()
+    ) -> Chart:
+        """On the file's ranges, which hold still under a slider. `log` names the log axes, as in "xy"."""
+        across, up = Axis(x, self.picture.x, "x" in log), Axis(y, self.picture.y, "y" in log)
+        return Chart(self.name, y, traces, across, up, tracks=tracks)
+
+
+Draw = Callable[[Sitting], Chart]
+
+
+def named(x: Any, y: Any, colour: str, name: str, width: float = 1.5, dash: str = DASHED) -> dict[str, Any]:
+    """A line with its name beside it."""
+    return labelled(line(x, y, colour, name, width, dash), name)
+
+
+def level(height: float, span: Array, name: str, colour: str = "@ink") -> dict[str, Any]:
+    return named(span[[0, -1]], [height, height], colour, name)
+
+
+def series(values: Array, colour: str, name: str, first: int = 0) -> dict[str, Any]:
+    """One value an iterate, against its number counted from `first`."""
+    return history(np.arange(len(values)) + first, values, colour, name, dots=len(values) <= 60)
+
+
+def by_step(shapes: Array) -> Callable[[Steps], Array]:
+    """Frames from one shape an iterate. The last is held."""
+    return lambda steps: shapes[np.minimum(steps, len(shapes) - 1)]

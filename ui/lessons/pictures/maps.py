@@ -1,0 +1,133 @@
+"""Contour maps, each with what its lesson points at."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Array
+from core.objectives.base import View
+
+from ...chart import DASHED, DOTTED, Axis, Chart, PlotlyTrace, Track, labelled, line, markers
+from ...descent.contours import INDEFINITE, padded
+from ...descent.map import map_of, view_holding
+from .base import FIRST, SECOND, Draw, Sitting, by_step
+
+CORNERS_MARKED = 4
+
+
+def _with(chart: Chart, *traces: PlotlyTrace) -> Chart:
+    return replace(chart, traces=[*chart.traces, *traces])
+
+
+def _start(x: Array) -> PlotlyTrace:
+    return markers(x[:1], x[1:], "@ink", "start", 9)
+
+
+def plain_map(sitting: Sitting) -> Chart:
+    picture, runs = sitting.picture, sitting.scene.runs
+    view = View(*picture.x, *picture.y) if picture.x and picture.y else None
+    objective = sitting.outcome.objective
+    chart = map_of(
+        objective, runs, sitting.request, name=sitting.name, subject=sitting.subject, view=view
+    ).chart
+    return _with(replace(chart, tracks=()), _start(sitting.outcome.trace.x[0]))
+
+
+def _corners(points: Array) -> list[Track]:
+    """A square on each of the first turns of a path, once playback has passed it, while its arms have room."""
+    arms = np.diff(points[: CORNERS_MARKED + 2], axis=0)
+    roomy = np.linalg.norm(arms, axis=1) > 0.08 * np.linalg.norm(points[0])
+    tracks = []
+    for k in np.flatnonzero(roomy[1:] & roomy[:-1]) + 1:
+        shapes = np.full((k + 2, 3, 2), np.nan)
+        shapes[-1] = points[k], -arms[k - 1], arms[k]
+        tracks.append(Track("corner", by_step(shapes), "@ink", width=1.25))
+    return tracks
+
+
+def _right_angles(sitting: Sitting) -> Chart:
+    return replace(plain_map(sitting), tracks=_corners(sitting.outcome.trace.x))
+
+
+def _stretched(sitting: Sitting) -> Chart:
+    """The same contours and paths, with every y multiplied."""
+    stretch, given = sitting.number("stretch"), plain_map(replace(sitting, name=""))
+    path = sitting.outcome.trace.x * [1, stretch]
+    assert given.x.range and given.y.range
+    view = View(*given.x.range, *given.y.range)
+    if not view.bottom <= path[0, 1] <= view.top:
+        view = view_holding(padded(view), *path[0])
+
+    def moved(traces: list[PlotlyTrace]) -> list[PlotlyTrace]:
+        return [{**trace, "y": stretch * np.asarray(trace["y"])} for trace in traces]
+
+    return replace(
+        given,
+        traces=moved([*given.traces]),
+        backdrop=moved([*given.backdrop]),
+        x=Axis("x", (view.left, view.right)),
+        y=Axis("y, stretched", (view.bottom, view.top)),
+        tracks=_corners(path),
+        grid=None,
+    )
+
+
+def _resting(sitting: Sitting) -> Chart:
+    chart, rest = plain_map(sitting), sitting.scene.facts.get("rest")
+    if not isinstance(rest, tuple):
+        return chart
+    return _with(
+        chart, labelled(markers(rest[:1], rest[1:], SECOND, "limit", 11, "x"), "rests here for ever")
+    )
+
+
+def _trials(sitting: Sitting) -> Chart:
+    trace = sitting.outcome.trace
+    move = trace.iterates[1]
+    assert move.direction is not None
+    points = trace.x[0] + np.outer([trial.t for trial in move.trials], move.direction)
+    x, y = points[np.isinf([trial.value for trial in move.trials])].T
+    ray = np.array([trace.x[0], trace.x[0] + 10 * move.direction / np.linalg.norm(move.direction)])
+    chart = plain_map(sitting)
+    refused = labelled(markers(x, y, SECOND, "trial outside", 9, "x"), "f = +∞")
+    return replace(chart, traces=[line(*ray.T, "@muted", width=1, dash=DOTTED), *chart.traces, refused])
+
+
+def _curvature(sitting: Sitting) -> Chart:
+    chart = plain_map(sitting)
+    tinted = [
+        {**t, "meta": {}} if t.get("meta", {}).get("overlay") == INDEFINITE else t for t in chart.backdrop
+    ]
+    return replace(chart, backdrop=tinted)
+
+
+def _cuts(sitting: Sitting) -> Chart:
+    """At each step: the ellipse before, the half of it that is kept, and the ellipse round that half."""
+    trace = sitting.outcome.trace
+    L = np.array([iterate.state for iterate in trace.iterates])
+    ellipses = np.concatenate([trace.x[:, None], L.transpose(0, 2, 1)], axis=1)
+    # On the unit disc that L maps to the ellipse, the half kept faces away from Lᵀg.
+    uphill = np.einsum("kij,ki->kj", L[:-1], [iterate.g for iterate in trace.iterates[:-1]])
+    turns = np.arctan2(uphill[:, 1], uphill[:, 0])[:, None] + np.linspace(np.pi / 2, 3 * np.pi / 2, 49)
+    halves = trace.x[:-1, None] + np.einsum("kij,jkp->kpi", L[:-1], [np.cos(turns), np.sin(turns)])
+
+    def later(shapes: Array) -> Array:
+        return np.concatenate([np.nan * shapes[:1], shapes])
+
+    tracks = [
+        Track("ellipse", by_step(later(ellipses[:-1])), "@muted", width=1.25, dash=DASHED),
+        Track("fill", by_step(later(halves)), SECOND, width=1.25),
+        Track("ellipse", by_step(ellipses), FIRST, width=2),
+    ]
+    return replace(plain_map(sitting), tracks=tracks)
+
+
+KINDS: dict[str, Draw] = {
+    "map": plain_map,
+    "right-angles": _right_angles,
+    "stretched-map": _stretched,
+    "resting-map": _resting,
+    "trials-map": _trials,
+    "curvature-map": _curvature,
+    "cuts": _cuts,
+}

@@ -1,0 +1,125 @@
+"""The graph of f along one line."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Array
+from core.objectives.base import Objective
+
+from ...chart import DASHED, Chart, PlotlyTrace, area, history, labelled, line, markers, run_colour
+from ...descent.line_search import line_search_blocks
+from .base import FIRST, SECOND, THIRD, Draw, Sitting, level, named
+
+
+def _on_axis(objective: Objective, places: Array, axis: int = 0) -> Array:
+    points = np.zeros((2, len(places)))
+    points[axis] = places
+    return objective.f(points)
+
+
+def _graph(objective: Objective, places: Array, axis: int = 0) -> PlotlyTrace:
+    return line(places, _on_axis(objective, places, axis), "@ink/0.8", "f", 2)
+
+
+def _along(sitting: Sitting, axis: int) -> Chart:
+    objective = sitting.outcome.objective
+    traces = [_graph(objective, sitting.across(), axis)]
+    for index, outcome in enumerate(sitting.outcomes):
+        places = outcome.trace.x[:, axis]
+        path = history(places, _on_axis(objective, places, axis), run_colour(index), sitting.run_name(index))
+        traces.append(path | {"line": {**path["line"], "width": 1.5}})
+    if objective.has_minimiser is False and objective.lowest is not None:
+        traces.append(level(objective.lowest, sitting.across(), "infimum, never reached", "@muted"))
+    return sitting.chart(traces, "xy"[axis], ("f(x, 0)", "f(0, y)")[axis])
+
+
+def _shaded(x: Array, lower: Array, upper: Array) -> PlotlyTrace:
+    """Where `lower` is in fact above `upper`."""
+    return area(np.r_[x, x[::-1]], np.r_[np.maximum(lower, upper), upper[::-1]], "@warning/0.3")
+
+
+def _tangent_and_chord(sitting: Sitting) -> Chart:
+    objective, x = sitting.outcome.objective, sitting.across()
+    ends = np.array([sitting.number("a"), sitting.number("b")])
+    heights = _on_axis(objective, ends)
+    tangent = heights[0] + objective.grad(np.array([ends[0], 0.0]))[0] * (x - ends[0])
+    between, chord = np.linspace(*ends, 81), np.linspace(*heights, 81)
+    traces = [
+        _shaded(x, tangent, _on_axis(objective, x)),
+        _shaded(between, _on_axis(objective, between), chord),
+        _graph(objective, x),
+        named(x, tangent, FIRST, "tangent", 2, ""),
+        named(between, chord, THIRD, "chord", 2, ""),
+        labelled(markers(ends[:1], heights[:1], FIRST, "a", 10), "a"),
+        labelled(markers(ends[1:], heights[1:], THIRD, "b", 10), "b"),
+    ]
+    return sitting.chart(traces, "x", "f")
+
+
+def _newton_model(sitting: Sitting) -> Chart:
+    objective, trace, x = sitting.outcome.objective, sitting.outcome.trace, sitting.across()
+    start = trace.x[0]
+    slope, bend = objective.grad(start)[0], objective.hess(start)[0, 0]
+
+    def model(places: Array) -> Array:
+        return trace.f[0] + slope * (places - start[0]) + bend / 2 * (places - start[0]) ** 2
+
+    landing = trace.x[[1, 1], 0]
+    chart = _along(sitting, 0)
+    drop = line(landing, [model(landing)[0], trace.f[1]], "@muted", width=1, dash=DASHED)
+    bottom = markers(landing[:1], model(landing[:1]), THIRD, "the model's minimiser", 8)
+    return replace(chart, traces=[named(x, model(x), THIRD, "first model"), drop, bottom, *chart.traces])
+
+
+def _wall(sitting: Sitting) -> Chart:
+    objective, trace, picture = sitting.outcome.objective, sitting.outcome.trace, sitting.picture
+    start, move = trace.x[0], trace.iterates[1]
+    assert move.direction is not None and picture.x and picture.y
+    wall = float(((np.sign(move.direction) - start) / move.direction).min())
+    t = np.r_[np.geomspace(picture.x[0], 0.9 * wall, 160), wall * (1 - np.geomspace(0.1, 1e-9, 40))]
+    (bottom, top), right = picture.y, picture.x[1]
+    tried = np.array([(trial.t, trial.value) for trial in move.trials])
+    outside = np.isinf(tried[:, 1])
+    pinned = np.full(outside.sum(), bottom + 0.93 * (top - bottom))
+    traces = [
+        area([wall, right, right, wall], [bottom, bottom, top, top], "@muted/0.15"),
+        level(trace.f[0], np.array(picture.x), "f at the start", "@muted"),
+        line(t, objective.f(start[:, None] + t * move.direction[:, None]), "@ink/0.8", "f", 2),
+        labelled(markers(tried[outside, 0], pinned, SECOND, "trial outside", 9, "x"), "f = +∞"),
+        markers(*tried[~outside].T, "@muted", "trial", 7),
+        labelled(markers(*tried[-1:].T, FIRST, "accepted", 11), "accepted"),
+    ]
+    return sitting.chart(traces, "step t, halved from right to left", "f(x − t·g)", "x")
+
+
+def _passing_zones(sitting: Sitting) -> Chart:
+    x, traces = sitting.across(), list[PlotlyTrace]()
+    assert sitting.picture.y
+    bottom, top = sitting.picture.y
+    for index, half in enumerate(map(sitting.number, ("certified", "passes_within"))):
+        outcome, colour = sitting.outcomes[index], run_colour(index)
+        end = outcome.answer[:1]
+        traces += [
+            area([-half, half, half, -half], [bottom, bottom, top, top], f"{colour}/0.14"),
+            named(x, _on_axis(outcome.objective, x), colour, sitting.run_name(index), 2, ""),
+            markers(end, _on_axis(outcome.objective, end), colour, "stops here", 10),
+        ]
+    return sitting.chart(traces, "x", "f(x, 0)")
+
+
+def _line_search(sitting: Sitting) -> Chart:
+    chart = line_search_blocks(sitting.outcome, FIRST)[0]
+    assert isinstance(chart, Chart)
+    return replace(chart, height=None)
+
+
+KINDS: dict[str, Draw] = {
+    "along-x": lambda sitting: _along(sitting, 0),
+    "along-y": lambda sitting: _along(sitting, 1),
+    "tangent-and-chord": _tangent_and_chord,
+    "newton-model": _newton_model,
+    "wall": _wall,
+    "passing-zones": _passing_zones,
+    "line-search": _line_search,
+}
