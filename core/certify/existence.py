@@ -137,6 +137,6 @@ def prove_existence(
     # A continuous f that is high enough far out has a minimiser.
     if (curvature and curvature.m > 0) or _coercive_polynomial(expression.root):
         return Existence(True)
-    return Existence(
-        True if minima and expression.root.variables and _walled_in(expression, minima[0]) else None
-    )
+    if minima and expression.root.variables and _walled_in(expression, minima[0]):
+        return Existence(True)
+    return Existence()

@@ -44,7 +44,7 @@ def _signs(node: Node) -> Iterable[int]:
         case "add":
             return {s for a in first for b in last for s in (_ANY_SIGN if a * b < 0 else [a or b])}
         case "mul" | "div":
-            return {a * b for a in first for b in last}
+            return {a * b for a in first for b in last if b or node.op == "mul"}
         case "max":
             return {max(a, b) for a in first for b in last}
         case "logaddexp":

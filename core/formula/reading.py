@@ -1,6 +1,7 @@
 """From text to a tree whose names are settled: variables, constants and sliders."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from ..errors import quoted
@@ -17,10 +18,17 @@ CONSTANTS = ("e", "pi")
 _HEADING = re.compile(r"[\s$]*(?:\w\w?\s*(?:\(([^()=]*)\)\s*)?:?=|lambda\s([^:]*):)")
 
 
+def _plain_sign(sign: str) -> str:
+    """Equation editors paste 𝑥 for x, and some keyboards give （ for (."""
+    styled = unicodedata.decomposition(sign).startswith(("<font>", "<wide>"))
+    return unicodedata.normalize("NFKC", sign)[0] if styled else sign
+
+
 def _tokens(text: str, variables: Sequence[str]) -> tuple[list[Token], list[str]]:
     """The tokens after any heading, and the names that the heading lists."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"the text passes the limit of {MAX_LENGTH} characters", MAX_LENGTH)
+    text = "".join(map(_plain_sign, text))
     listed: list[Token] = []
     if (heading := _HEADING.match(text)) and (group := heading.lastindex):
         names = re.sub("[,;]", " ", text[: heading.end(group)])

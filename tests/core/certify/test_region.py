@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from core import from_link
 from core.certify import certify_basin, certify_region
-from core.certify.cover import SEEMS_UNBOUNDED
+from core.certify.cover import CELLS, SEEMS_UNBOUNDED, Cover
 from core.certify.region import BAD_START, KINKED, NEAR_THE_EDGE, NO_FORMULA, SEVERAL_WELLS
 from core.objectives.base import View
 
@@ -65,9 +65,10 @@ def test_only_the_piece_that_holds_the_start_counts():
     ]
 
 
-def test_two_wells_too_close_to_part_are_never_taken_for_one_bowl():
-    # A wall thinner than a cell splits the bowl, and f is strongly convex on both sides of it.
-    assert certify_region(typed("x^2+y^2+4e-6/x^2"), np.array([1.0, 0.0])) == SEVERAL_WELLS
+def test_a_cover_that_holds_two_wells_is_not_taken_for_one_bowl(monkeypatch):
+    both = Cover(np.array([-2.0, 2.0, -1.0, 1.0]), np.ones((CELLS, CELLS), dtype=bool))
+    monkeypatch.setattr("core.certify.region.cover_piece", lambda *_: both)
+    assert certify_region(catalogue("double-well"), np.array([1.0, 0.3])) == SEVERAL_WELLS
 
 
 def test_a_spike_that_any_grid_would_miss_is_enclosed():

@@ -98,6 +98,11 @@ def test_a_typed_barrier_is_left_by_a_long_step_and_cut_by_the_ellipsoid():
     assert min(f for f in cutting["f"] if f is not None) < 1e-12
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_overflow_is_never_called_leaving_the_domain(method):
+    assert run("exp(exp(x))+y^2", "9,1", method)["status"] == "diverged"
+
+
 def test_a_typed_function_gets_a_certified_bound_that_holds():
     bounds = run("x^2+2y^2+exp(x+y)", "1,1", "gradient:exact")["bounds"]
     (bound,) = (bound for bound in bounds if bound["id"] == "exact-linear")

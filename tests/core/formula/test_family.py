@@ -149,6 +149,7 @@ def test_no_minimum_is_invented(text):
         ("y^2-e^x", False, -math.inf),
         ("y^2-ln x", False, -math.inf),
         ("e^x+y^2", False, None),
+        ("1/x+y^2", False, None),
         ("x^4+y^4-3x^2y^2", False, -math.inf),
         ("y^2-atan(x)^2", None, None),  # falls for ever, but not without limit
         ("x^2+y^2-1e-90x^4y^4", None, None),  # unbounded, further out than any search looks

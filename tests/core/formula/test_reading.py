@@ -71,6 +71,7 @@ def build(text, **values):
         ("ln|x-y|", log(y - x)),
         ("√x + √(x+y)", x**0.5 + (x + y) ** 0.5),
         (r"$\frac{x^{2}}{2} + \sin\left(y\right) \cdot \sqrt{x}$", x**2 / 2 + sin(y) * x**0.5),
+        ("𝑓(𝑥,𝑦) = 𝜋𝑥² + ２（𝑦＋１）", math.pi * x**2 + 2 * (y + 1)),
         ("x.^2 + 2.*y", x**2 + 2 * y),
         ("arctan(x) + pow(y, 3) + hypot(x, y)", math.atan(x) + y**3 + math.hypot(x, y)),
         ("x\u00a0+\ty\n", x + y),
