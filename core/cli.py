@@ -33,7 +33,7 @@ def _add_fit(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--run", action="append", default=[], help="default: newton:armijo; up to 6")
     command.add_argument("--tol", help="the gradient norm to stop at (default: near rounding)")
-    command.add_argument("--iters", help="the most steps for a run (default: 200)")
+    command.add_argument("--iters", help="the most steps for a run (default: 500)")
     command.set_defaults(call=lambda given: fit(**{k: v for k, v in vars(given).items() if k != "call"}))
 
 

@@ -39,11 +39,15 @@ class FeasibleSet:
     bounded: bool = False
     has_interior: bool = True
     edges: tuple[Edge, ...] = ()  # in the plane
+    # Where x − Π(x) would lose its direction to rounding close to the boundary, the exact one.
+    outward: Callable[[Array], Array] | None = None
 
     def violation(self, x: Array) -> Array | None:
         """The outward normal of a half-space that holds the set but not x. None if x is feasible."""
-        outward = x - self.project(x)
-        return outward if norm(outward) > 1e-14 * (1 + norm(x)) else None
+        excess = x - self.project(x)
+        if not norm(excess) > 1e-14 * (1 + norm(x)):
+            return None
+        return self.outward(x) if self.outward else excess
 
 
 def box(low: Array, high: Array) -> FeasibleSet:
@@ -65,7 +69,13 @@ def disc(centre: Array, radius: float) -> FeasibleSet:
         lambda t: radius * np.array([-np.sin(t), np.cos(t)]),
         (-0.1, 2 * np.pi + 0.1),
     )
-    return FeasibleSet(project, lambda _: circle.at(np.linspace(0, 2 * np.pi, 121)).T, True, edges=(circle,))
+    return FeasibleSet(
+        project,
+        lambda _: circle.at(np.linspace(0, 2 * np.pi, 121)).T,
+        True,
+        edges=(circle,),
+        outward=lambda x: x - centre,
+    )
 
 
 def half_space(a: Array, b: float) -> FeasibleSet:
@@ -76,7 +86,9 @@ def half_space(a: Array, b: float) -> FeasibleSet:
         ends = line.at(np.array([-reach, reach])).T
         return np.vstack([ends, ends[::-1] - a * 2 * reach / norm(a), ends[:1]])
 
-    return FeasibleSet(lambda x: x - a * (max(a.dot(x) - b, 0.0) / a.dot(a)), outline, edges=(line,))
+    return FeasibleSet(
+        lambda x: x - a * (max(a.dot(x) - b, 0.0) / a.dot(a)), outline, edges=(line,), outward=lambda _: a
+    )
 
 
 def affine(A: Array, b: Array) -> FeasibleSet:

@@ -68,7 +68,7 @@ def _labelled_rows(inputs: Inputs) -> tuple[Array, tuple[str, str], tuple[str, .
 def _build(loss: Loss, inputs: Inputs) -> Classifier:
     ridge, standardised = inputs.settings.number("ridge"), inputs.settings["standardise"] == "yes"
     data, classes, notes = _labelled_rows(inputs)
-    columns, y = design(inputs.x, data[:, :-1], keep_collinear=ridge > 0), data[:, -1]
+    columns, y = design(inputs.x, data[:, :-1], ridge), data[:, -1]
     A, penalty = columns.Z * (2 * y - 1)[:, None], columns.penalty(ridge)
     standard = mean_loss(loss, A, penalty)
     finding, s = settle(standard, A, may_escape=ridge == 0)

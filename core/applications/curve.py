@@ -164,8 +164,8 @@ CURVE = Application(
     r"\frac1{2n}\sum_i\big(\text{model}(x_i)-y_i\big)^2",
     _build,
     (
-        Example("saturation", ("time",), "amount", model="b1*(1-exp(-b2*x))", x0=(1.0, 2.0)),
-        Example("wave", ("time",), "height", model="b1*sin(b2*x)", x0=(0.3, 1.5)),
+        Example("saturation", ("time",), "amount", model="b1*(1-exp(-b2*x))", x0=(1.0, 2.2)),
+        Example("wave", ("time",), "height", model="b1*sin(b2*x)", x0=(0.3, 1.6)),
         Example("tips", ("total_bill",), "tip", model="b1*x^b2", x0=(0.1, 0.3)),
     ),
     ("gradient:armijo", "trust-region"),

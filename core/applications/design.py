@@ -52,9 +52,8 @@ class Design:
         return ridge * np.array([0.0, *self.spread**-2.0])
 
 
-def _independent(centred: Array) -> list[int]:
+def _independent(R: Array) -> list[int]:
     """The columns that are not combinations of those before them."""
-    R = triangular(centred)
     kept: list[int] = []
     for j in range(R.shape[1]):
         pivots = abs(triangular(R[:, [*kept, j]]).diagonal())
@@ -63,7 +62,7 @@ def _independent(centred: Array) -> list[int]:
     return kept
 
 
-def design(names: tuple[str, ...], X: Array, keep_collinear: bool) -> Design:
+def design(names: tuple[str, ...], X: Array, ridge: float) -> Design:
     """Leaves out the columns that would make the answer ambiguous. A ridge settles collinear ones."""
     if not names:
         raise InputError("The model needs at least one numeric column besides the one that it predicts.")
@@ -80,15 +79,15 @@ def design(names: tuple[str, ...], X: Array, keep_collinear: bool) -> Design:
         if not useful
     ]
     varying = np.flatnonzero(varies)
-    independent = varying[_independent((X[:, varying] - mean[varying]) / spread[varying])]
-    for j in np.setdiff1d(varying, independent):
+    R = triangular((X[:, varying] - mean[varying]) / spread[varying]) / np.sqrt(len(X))
+    kept = varying[_independent(np.vstack([R, np.diag(np.sqrt(ridge) / spread[varying])]))]
+    for j in np.setdiff1d(varying, varying[_independent(R)]):
         remedy = (
             "only the ridge decides how they share the weight"
-            if keep_collinear
-            else "many fits are equally good. It is left out; a ridge would keep it"
+            if j in kept
+            else f"many fits are equally good. It is left out; a {'larger ' * (ridge > 0)}ridge would keep it"
         )
         notes.append(f"The column {quoted(names[j])} is collinear with the columns before it, so {remedy}.")
-    kept = varying if keep_collinear else independent
     used = tuple(names[j] for j in kept)
     left_out = tuple(name for name in names if name not in used)
     return Design(used, X[:, kept], mean[kept], spread[kept], left_out, tuple(notes))

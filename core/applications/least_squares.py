@@ -18,7 +18,7 @@ RIDGE = Number("ridge", "ridge λ", 0.0, (0, 1e9), (1e-4, 100), log=True)
 def _build(inputs: Inputs) -> LinearFit:
     ridge, standardised = inputs.settings.number("ridge"), inputs.settings["standardise"] == "yes"
     data, notes = complete_rows(inputs.table, numbers_of(inputs.table, *inputs.x, inputs.y))
-    columns, y = design(inputs.x, data[:, :-1], keep_collinear=ridge > 0), data[:, -1]
+    columns, y = design(inputs.x, data[:, :-1], ridge), data[:, -1]
     n = len(columns.names) + 1
     # One QR factorisation folds every row into a small triangle, so a step costs the same for any table.
     ridge_rows = np.diag(np.sqrt([*columns.penalty(ridge), 0.0]))

@@ -30,18 +30,24 @@ def polygon_set(corners: Array) -> FeasibleSet:
     """The convex polygon with these corners, anticlockwise."""
     outline = np.vstack([corners, corners[:1]])
     sides = np.diff(outline, axis=0)
+    normals = sides[:, ::-1] * [1, -1] / np.linalg.norm(sides, axis=1, keepdims=True)
+
+    def beyond(x: Array) -> Array:
+        return ((x - corners) * normals).sum(axis=1)
 
     def project(x: Array) -> Array:
-        offsets = x - corners
-        if (sides[:, 0] * offsets[:, 1] >= sides[:, 1] * offsets[:, 0]).all():
+        if beyond(x).max() <= 0:
             return x
+        offsets = x - corners
         shares = ((offsets * sides).sum(axis=1) / (sides * sides).sum(axis=1)).clip(0, 1)
         nearest = corners + shares[:, None] * sides
         # The nearest is the one from which no corner lies toward x. Distances cannot tell when x is far.
         leaning = ((corners[None] - nearest[:, None]) * (x - nearest)[:, None]).sum(axis=2).max(axis=1)
         return nearest[leaning.argmin()]
 
-    return FeasibleSet(project, lambda _: outline, bounded=True)
+    return FeasibleSet(
+        project, lambda _: outline, bounded=True, outward=lambda x: normals[beyond(x).argmax()]
+    )
 
 
 def polygon(A: Array, b: Array) -> Polygon:

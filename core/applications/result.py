@@ -29,6 +29,7 @@ MAX_STEPS = 5000
 MAX_CENTRINGS = 600
 _OVERHEAD = 4e-5  # seconds for an evaluation on no data
 _SLOWEST_SHRINK = 0.8
+_MOST_SURVEYED = 100  # rows; without convexity the survey needs a grid, at every drag of the start
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ def _affordable(problem: Problem, run: RunSpec, stopping: Stopping, share: float
         stopping,
         iters=min(stopping.iters, MAX_STEPS),
         evals=min(stopping.evals, max(30, int(share * WORK / cost))),
-        seconds=min(stopping.seconds, 1.0 + 2 * share * WORK),
+        seconds=min(stopping.seconds, 0.5 + 1.5 * share),
     )
 
 
@@ -101,7 +102,7 @@ def _stepped_on(problem: Problem, x0: Array, run: RunSpec) -> Objective:
 
 def _ground(problem: Problem, outcome: Outcome) -> Ground:
     objective = problem.objective
-    if problem.sketch is not None:
+    if problem.sketch is not None or (objective.everywhere is None and problem.rows > _MOST_SURVEYED):
         return Ground(
             objective.everywhere, None, "the table is too long for the curvature on S to be sampled"
         )

@@ -72,14 +72,16 @@ def _read_data(
 
 
 def _usual_target(app: Application, table: Table) -> str:
-    """The last column that can be predicted: of two classes if it can be, for a classifier."""
+    """The last column that can be predicted: for a classifier, of two named classes if there is one."""
     if "positive" in app.reads:
         sizes = {}
         for column in reversed(table.columns):
             with suppress(InputError):
                 sizes[column.name] = len(class_names(column))
         if sizes:
-            return min(sizes, key=lambda name: (sizes[name] != 2, table.column(name).numeric))
+            return min(
+                sizes, key=lambda name: (sizes[name] > 2, table.column(name).codes is None, sizes[name] < 2)
+            )
     return (numeric_names(table) or table.names)[-1]
 
 

@@ -42,6 +42,11 @@ def test_the_simplex_in_many_dimensions_agrees_with_scipy():
     assert simplex().project(x) == pytest.approx(found.x, abs=1e-6)
 
 
+def test_a_cut_keeps_its_direction_close_to_the_boundary():
+    normal = default_shape("disc").violation(np.array([-1, 1]) + (1 + 1e-13) * np.array([0.6, 0.8]))
+    assert normal / np.linalg.norm(normal) == pytest.approx([0.6, 0.8], abs=1e-14)
+
+
 def test_a_huge_point_still_lands_on_the_simplex():
     assert simplex().project(np.array([1e18, 0, -1e18])).tolist() == [1, 0, 0]
 

@@ -42,15 +42,15 @@ def _reading(problem: Problem, x: Array) -> str:
         case LinearFit():
             return _equation(problem, values)
         case Portfolio():
-            risk = np.sqrt(abs(x @ problem.covariance @ x))
-            earned, target = short(x @ problem.mean, 3), short(problem.target, 3)
+            risk = float(np.sqrt(abs(x @ problem.covariance @ x)))
+            earned, target = short(x.dot(problem.mean), 3), short(problem.target, 3)
             return f"return {earned}% for a target of {target}%, risk {short(risk, 3)}%"
         case Denoising():
             return f"misfit {short(norm(x - problem.signal) ** 2)}, roughness {short(norm(np.diff(x)) ** 2)}"
         case CurveFit():
             return f"b1 = {short(values[0], 6)}, b2 = {short(values[1], 6)}"
         case Programme():
-            return f"x = {point(x)}, cost {short(x @ problem.c, 6)}"
+            return f"x = {point(x)}, cost {short(x.dot(problem.c), 6)}"
     return f"x = {point(x)}, ‖x‖ = {short(norm(x), 6)}"
 
 

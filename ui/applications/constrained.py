@@ -101,7 +101,7 @@ def central_path_chart(result: AppResult, problem: Programme) -> Chart:
         "Central path, and the gap p/w",
         [
             *feasible_outline(problem.objective, problem.objective.view),
-            line(*np.ascontiguousarray(problem.path.T), "@ink/0.25", "central path", 5),
+            line(problem.path[:, 0], problem.path[:, 1], "@ink/0.25", "central path", 5),
             history(trace.x[:, 0], trace.x[:, 1], colour, "Barrier"),
             *minima_marks(problem.objective),
         ],

@@ -56,7 +56,7 @@ def axis(title: str, values: Any, margin: float = 0.07) -> Axis:
 def best_line(result: AppResult, shape: Shape) -> list[dict[str, Any]]:
     """The optimum's own shape, faint and wide, for the runs to settle on."""
     best = result.problem.objective.minima[:1]
-    return [line(*np.ascontiguousarray(shape(m.x[None])[0].T), "@ink/0.16", "optimum", 7) for m in best]
+    return [line(x, y, "@ink/0.16", "optimum", 7) for x, y in (shape(m.x[None])[0].T for m in best)]
 
 
 def bars(result: AppResult, title: str, label: str, names: Sequence[str], span: Sequence[float]) -> Chart:

@@ -158,7 +158,7 @@ def _scores_chart(result: AppResult, fit: Classifier) -> Chart:
     X, heights = fit.design.X[few], fit.y[few] + 0.5 * (np.arange(len(few)) * 0.618 % 1 - 0.5)
     margin = 1.0 if fit.hinge else _LIKELY
     sides = line(np.repeat([-margin, margin], 3), [-1, 2, np.nan] * 2, "@muted", width=1, dash=DASHED)
-    reached = [fit.scores(minimum.x, X) for minimum in fit.objective.minima] or [[-20, 20]]
+    reached = [fit.scores(minimum.x, X) for minimum in fit.objective.minima] or [np.array([-20, 20])]
     return Chart(
         NAME,
         _titled("Scores", fit.rows, MOST_MOVING),

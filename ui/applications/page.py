@@ -11,12 +11,12 @@ from core.errors import InputError
 
 from ..blocks import Block, Columns, Formula, Row, Text
 from ..descent.errors import error_chart, error_overlays
-from ..descent.map import SHOWN
+from ..descent.overlays import ON_BY_DEFAULT
 from ..descent.panels import run_panels, verdicts_of
 from ..screen import Panel, Request, Screen
 from .account import reading, solution_blocks, standardising_blocks
 from .data import credit, data_blocks, downloads
-from .edits import edited, own_table
+from .edits import FILE, edited, own_table
 from .fits import MARGINS, RESIDUALS
 from .pictures import model_chart, model_overlays, paths_map
 from .rail import rail
@@ -37,9 +37,8 @@ def _heading(scenario: AppScenario, result: AppResult | None) -> list[Block]:
 def _small_print(result: AppResult) -> str:
     problem = result.problem
     sketched = "The contours are estimated from a sample of the rows; the runs use them all."
-    return " ".join(
-        filter(None, [problem.plane.caption, problem.sketch and sketched, credit(result.scenario)])
-    )
+    sentences = [problem.plane.caption, sketched if problem.sketch else "", credit(result.scenario)]
+    return " ".join(filter(None, sentences))
 
 
 def _panels(result: AppResult, request: Request) -> list[Panel]:
@@ -66,7 +65,7 @@ def _solved_screen(result: AppResult, request: Request, bare: Screen) -> Screen:
         charts=[model, paths.chart, errors],
         steps=max(run.outcome.trace.steps for run in result.runs),
         overlays=model_overlays(result, model) | paths.overlays | error_overlays(errors),
-        shown=(*SHOWN, MARGINS, RESIDUALS),
+        shown=(*ON_BY_DEFAULT, MARGINS, RESIDUALS),
         verdicts=verdicts_of(result.runs),
         body=[readings, Text(_small_print(result), "quiet")],
         panels=[*bare.panels, *_panels(result, request)],
@@ -76,7 +75,10 @@ def _solved_screen(result: AppResult, request: Request, bare: Screen) -> Screen:
 
 
 def page(request: Request) -> Screen:
-    scenario = read_scenario(request.query, request.complain, own_table(request))
+    # A new file has already replaced the one whose columns the link names, which is no fault of the link.
+    uploading = request.edit is not None and request.edit.name == FILE
+    complain = (lambda _: None) if uploading else request.complain
+    scenario = read_scenario(request.query, complain, own_table(request))
     if request.edit:
         scenario = edited(scenario, request.edit, request)
     try:

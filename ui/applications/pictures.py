@@ -10,10 +10,11 @@ from core.applications.curve import CurveFit
 from core.applications.denoise import Denoising
 from core.applications.design import LinearFit
 from core.applications.least_norm import LeastNorm
+from core.applications.plane import view_around
 from core.applications.portfolio import Portfolio
 from core.applications.programme import Programme
 from core.applications.result import AppResult
-from core.objectives.base import Objective
+from core.objectives.base import Objective, View
 
 from ..chart import Chart, Handle, chart_text
 from ..descent.map import Map, map_of
@@ -61,6 +62,15 @@ def _evenly_spaced(objective: Objective) -> Objective:
     return replace(objective, minima=(), infimum=None)
 
 
+def _view(result: AppResult) -> View:
+    """Around the optimum and a built-in example's own start, so that dragging the start leaves it still."""
+    problem, scenario = result.problem, result.scenario
+    example = next((example for example in scenario.app.examples if example.data == scenario.data), None)
+    if not (example and example.x0 and problem.plane.is_whole and problem.objective.minima):
+        return problem.objective.view
+    return view_around(np.array([problem.start(example.x0), problem.objective.minima[0].x]))
+
+
 def paths_map(result: AppResult, request: Request, subject: str) -> Map:
     problem, plane = result.problem, result.problem.plane
     x, y = plane.shadow(result.start).tolist()
@@ -71,6 +81,7 @@ def paths_map(result: AppResult, request: Request, subject: str) -> Map:
         title="Paths" if plane.is_whole else f"Paths: a plane in {len(problem.unknowns)} unknowns",
         subject=subject,
         handle=Handle(PLACE, x, y),
+        view=_view(result),
         axes=(chart_text(plane.axes[0]), chart_text(plane.axes[1])),
         # The overlays of a whole plane evaluate f at every iterate, which a long table cannot afford.
         project=None if plane.is_whole and problem.sketch is None else plane.shadow,

@@ -50,7 +50,8 @@ def test_the_map_is_f_on_a_plane_through_the_optimum(solved, link):
     assert problem.plane.shadow(problem.start(problem.x0_at(place))) == pytest.approx(place)
 
 
-@pytest.mark.parametrize("link", EXAMPLES)
+# That curve has too many rows for its constants to be sampled.
+@pytest.mark.parametrize("link", [link for link in EXAMPLES if link != "app=curve&data=tips"])
 def test_no_run_crosses_a_bound(solved, link):
     bounds = [bound for run in solved(link).runs for bound in run.assessment.bounds]
     assert bounds
@@ -80,6 +81,7 @@ def test_m_keeps_its_digits_when_the_columns_are_badly_scaled(solved):
 def test_a_ridge_shares_the_weight_between_collinear_columns(solved):
     result = solved("ridge=0.001", a=[1, 2, 3, 4], b=[1, 2, 3, 4], y=[2, 4, 6, 8])
     assert optimum(result)[1:] == pytest.approx([2.5 / 2.501] * 2)
+    assert solved("ridge=1e-40", a=[1, 2, 3], b=[1, 2, 3], y=[2, 4, 6]).problem.design.left_out == ("b",)
 
 
 @pytest.mark.parametrize(
@@ -201,18 +203,14 @@ def test_data_that_pose_no_problem_are_explained(solved, link, table, cause):
         solved(link, **table)
 
 
-@pytest.mark.parametrize(
-    "app", ["logistic&run=gradient:inverse-l&tol=0", "curve&run=gradient:inverse-l&tol=0"]
-)
+@pytest.mark.parametrize("app", ["logistic", "curve"])
 def test_a_long_table_gets_a_smaller_budget_and_a_sketch_true_at_the_optimum(solved, app):
     random = np.random.default_rng(0)
-    x = random.uniform(0, 4, 20_000).round(3)
-    result = solved(
-        f"app={app}&iters=5000&standardise=no" if "logistic" in app else f"app={app}&iters=5000",
-        x=x,
-        y=1 * (random.uniform(size=len(x)) < 1 - np.exp(-x)),
-    )
-    problem, best = result.problem, result.problem.objective.minima[0]
-    assert 0 < result.runs[0].outcome.trace.steps < 5000
+    x = random.uniform(0, 4, 10_000).round(3)
+    y = 1 * (random.uniform(size=len(x)) < 1 - np.exp(-x))
+    result = solved(f"app={app}&run=gradient:inverse-l&evals=999999&iters=20", x=x, y=y)
+    problem, best, outcome = result.problem, result.problem.objective.minima[0], result.runs[0].outcome
+    assert outcome.trace.steps == 20
+    assert outcome.stopping.evals < 20_000
     assert problem.sketch.f(best.x) == pytest.approx(best.f)
     assert problem.sketch.grad(best.x) == pytest.approx([0, 0], abs=1e-12)
