@@ -80,7 +80,11 @@ def _is_bowl(objective: Objective, view: View) -> bool:
 
 def _bands(objective: Objective, view: View, excess: Array) -> list[tuple[Array, Array]]:
     finite = excess[np.isfinite(excess)]
-    low, high = np.quantile(finite[:: 1 + len(finite) // 4000], [0.002, 0.9]) if len(finite) else (0, 0)
+    if not len(finite):
+        return []
+    low, middle, high = np.quantile(finite[:: 1 + len(finite) // 4000], [0.002, 0.4, 0.9])
+    if middle > low:  # one steep wall in view must not take every level
+        high = min(high, 50 * middle)
     if not high > low:
         return []
     walled = np.nan_to_num(excess, nan=np.inf).clip(0, 10 * high)
