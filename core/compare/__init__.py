@@ -1,0 +1,1 @@
+"""Experiments of many runs: sweeps, heat maps, basin maps and benchmarks."""

@@ -1,0 +1,157 @@
+"""The numbers of a scenario that an experiment can vary, and the spans over which it does."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from ..constants import step_curvature
+from ..errors import InputError, quoted
+from ..link import MAX_COORDINATE
+from ..params import Choice, Complain, Number, Settings, read_settings, refuse, split_spec
+from ..runspec import NOISE, RunSpec
+from ..scenario import Scenario
+from ..stopping import STOP_PARAMS
+from ..text import either, exact
+
+STEP, MOMENTUM, START_X, START_Y = "run.t", "run.momentum", "x0.x", "x0.y"
+SCALE = Choice("scale", "scale", "linear", {"linear": "linear", "log": "log"})
+_TOLERANCE = next(param for param in STOP_PARAMS if isinstance(param, Number) and param.name == "tol")
+
+
+def run_knobs(run: RunSpec) -> dict[str, Number]:
+    numbers = (param for param in run.params if isinstance(param, Number))
+    return {f"run.{p.name}": p for p in numbers if p.name in run.settings or p == NOISE}
+
+
+def knobs_of(scenario: Scenario) -> dict[str, Number]:
+    """By name. `run.t` stands for the t of every run that has one."""
+    knobs: dict[str, Number] = {}
+    for run in scenario.runs:
+        for name, param in run_knobs(run).items():
+            first = knobs.setdefault(name, param)
+            if param.label not in first.label.split(" or "):
+                knobs[name] = replace(first, label=f"{first.label} or {param.label}")
+    spec, limits = scenario.objective, (-MAX_COORDINATE, MAX_COORDINATE)
+    knobs |= {f"f.{p.name}": p for p in spec.family.params if isinstance(p, Number)}
+    view = spec.build().view
+    knobs["tol"] = _TOLERANCE
+    knobs[START_X] = Number("x", "start x", 0.0, limits, (view.left, view.right))
+    knobs[START_Y] = Number("y", "start y", 0.0, limits, (view.bottom, view.top))
+    return knobs
+
+
+def alone(scenario: Scenario, run: int) -> Scenario:
+    return replace(scenario, runs=(scenario.runs[run],))
+
+
+def turned(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+    """The scenario with those knobs at those values. Raises InputError if a run cannot take them."""
+    spec, runs = scenario.objective, []
+    for run in scenario.runs:
+        own = {knob.name: values[name] for name, knob in run_knobs(run).items() if name in values}
+        runs.append(run.changed(own) if own else run)
+    if given := {name.removeprefix("f."): value for name, value in values.items() if name.startswith("f.")}:
+        spec = replace(spec, settings=Settings({**spec.settings, **given}))
+    return replace(
+        scenario,
+        objective=spec,
+        x0=(values.get(START_X, scenario.x0[0]), values.get(START_Y, scenario.x0[1])),
+        runs=tuple(runs),
+        stopping=replace(scenario.stopping, tol=values.get("tol", scenario.stopping.tol)),
+    )
+
+
+@dataclass(frozen=True)
+class Span:
+    """One axis of an experiment. A link writes it as `run.t,from=0.01,to=1,scale=log`."""
+
+    name: str
+    low: float
+    high: float
+    log: bool = False
+    whole: bool = False
+
+    @property
+    def moves_objective(self) -> bool:
+        return self.name.startswith("f.")
+
+    @property
+    def moves_problem(self) -> bool:
+        """Whether the constants m and M can change along it."""
+        return self.moves_objective or self.name in (START_X, START_Y)
+
+    def values(self, points: int) -> tuple[float, ...]:
+        return _values(self, points)
+
+    def nearest(self, points: int, value: float) -> int:
+        values = np.array(self.values(points))
+        value = min(max(value, self.low), self.high)
+        return int(abs(np.log(values / value) if self.log else values - value).argmin())
+
+    def __str__(self) -> str:
+        scale = "log" if self.log else "linear"
+        return f"{self.name},from={exact(self.low)},to={exact(self.high)},scale={scale}"
+
+
+@lru_cache(maxsize=256)
+def _values(span: Span, points: int) -> tuple[float, ...]:
+    """Evenly spaced, and rounded to a hundredth of the spacing so that links stay short."""
+    even = (np.geomspace if span.log else np.linspace)(span.low, span.high, points)
+    inner = (
+        round(float(value), 0 if span.whole else 2 - math.floor(math.log10(gap)))
+        for value, gap in zip(even[1:-1], np.diff(even), strict=False)
+    )
+    return tuple(sorted({span.low, *(value + 0.0 for value in inner), span.high}))
+
+
+def _step_range(scenario: Scenario) -> tuple[float, float] | None:
+    """From a crawl to past the point where the gradient method, or the heavy ball, blows up."""
+    stepped = [run for run in scenario.runs if run.rule_id == "constant"]
+    if not stepped or any(run.method.id.endswith(("newton", "bfgs", "preconditioned")) for run in stepped):
+        return (0.04, 2.6) if stepped else None
+    objective = scenario.problem(stepped[0])
+    with np.errstate(all="ignore"):
+        curvature = step_curvature(objective, scenario.start)
+    if curvature is None or not 1e-5 < curvature.M < 1e10:
+        return None
+    reach = 4.2 if any(run.method.id == "heavy-ball" for run in stepped) else 2.6
+    if objective.matrix is None:  # M holds on all of S, and longer steps often work
+        reach *= 3
+    high = float(f"{reach / curvature.M:.2g}")
+    return float(f"{high / 65:.2g}"), high
+
+
+def suggested_span(scenario: Scenario, name: str) -> Span:
+    knob = knobs_of(scenario)[name]
+    if name == STEP and (steps := _step_range(scenario)):
+        return Span(name, *steps)
+    if name == MOMENTUM:
+        return Span(name, 0.0, 0.96)
+    low, high = (end if knob.log else float(f"{end:.12g}") for end in knob.slider or knob.limits)
+    return Span(name, low, high, knob.log, knob.whole)
+
+
+def read_span(text: str, scenario: Scenario, complain: Complain = refuse) -> Span:
+    """Raises InputError for an unknown knob. Other faults go to `complain`, and take the suggested span."""
+    knobs, name = knobs_of(scenario), text.partition(",")[0].strip()
+    if name not in knobs:
+        raise InputError(f"There is no {quoted(name)} to vary here: choose {either(knobs)}.")
+    knob, suggested = knobs[name], suggested_span(scenario, name)
+    params = (
+        replace(knob, name="from", default=suggested.low, words={}, when=None),
+        replace(knob, name="to", default=suggested.high, words={}, when=None),
+        replace(SCALE, default="log" if suggested.log else "linear"),
+    )
+    given = read_settings(params, split_spec(text, complain)[1], name, complain)
+    low, high, log = given.number("from"), given.number("to"), given["scale"] == "log"
+    if not high - low > max(1e-9 * max(abs(low), abs(high)), 1e-100):
+        fault = "is too narrow" if high > low else "must end above where it begins"
+        complain(f"The range of {knob.label}, {exact(low)} to {exact(high)}, {fault}.")
+        return suggested
+    if log and low < 1e-100:
+        complain(f"A log scale must begin above 0, and {knob.label} begins at {exact(low)}.")
+        log = False
+    return Span(name, low, high, log, knob.whole)

@@ -1,0 +1,85 @@
+"""One parameter, every run: the steps taken beside the steps promised."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..bounds import assess_run
+from ..bounds.account import best_promise, promise_sentence
+from ..constants import survey
+from ..errors import InputError
+from ..objectives.base import Basis
+from ..outcome import Outcome
+from ..scenario import Scenario
+from .job import Findings, refinements
+from .knobs import Span, alone, run_knobs, turned
+from .record import Promised, Record, outcome_of, record_of, refused
+
+COARSEST = 7
+
+
+class Point(NamedTuple):
+    run: int
+    place: int
+    with_promise: bool
+
+
+def _promised(outcome: Outcome) -> Promised:
+    """What Explore says of this run once its proofs are in."""
+    objective, x0 = outcome.objective, outcome.trace.x[0]
+    ground = survey(objective, x0, False, outcome.target)
+    assessment = assess_run(outcome, ground)
+    if not ground.settled and (assessment.bounds or assessment.withheld):
+        assessment = assess_run(outcome, survey(objective, x0, True, outcome.target))
+    sentence = promise_sentence(outcome, assessment)
+    if (bound := best_promise(assessment)) is None:
+        return Promised(None, False, sentence)
+    return Promised(bound.promise.steps, bound.basis == Basis.SAMPLED, sentence)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    scenario: Scenario
+    across: Span
+    points: int
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        return self.across.values(self.points)
+
+    def moves(self, run: int) -> bool:
+        """False for a run that lacks the swept parameter, and so is the same all along."""
+        name = self.across.name
+        return not name.startswith("run.") or name in run_knobs(self.scenario.runs[run])
+
+    def scenario_at(self, run: int, place: int) -> Scenario:
+        return turned(alone(self.scenario, run), {self.across.name: self.values[place]})
+
+    def _points(self, places: list[int], with_promise: bool) -> list[Point]:
+        runs = range(len(self.scenario.runs))
+        return [Point(run, at, with_promise) for at in places for run in runs if at == 0 or self.moves(run)]
+
+    def levels(self) -> list[list[Point]]:
+        """No proof holds up the first picture. Where each value needs its own, only the coarsest get one."""
+        nested = refinements(len(self.values), COARSEST)
+        fresh = [sorted({*finer} - {*coarser}) for coarser, finer in zip(((), *nested), nested, strict=False)]
+        objective = self.scenario.objective.build()
+        if objective.formula is None or objective.matrix is not None or objective.on_sublevel:
+            return [self._points(places, True) for places in fresh]
+        finer = [self._points(places, not self.across.moves_problem) for places in fresh[1:]]
+        return [self._points(fresh[0], False), self._points(fresh[0], True), *finer]
+
+    def measure(self, task: Point) -> Record:
+        try:
+            outcome = outcome_of(self.scenario_at(task.run, task.place), not self.across.moves_objective)
+        except InputError as error:
+            return refused(error)
+        return record_of(outcome.trace)._replace(promised=_promised(outcome) if task.with_promise else None)
+
+    def series(self, findings: Findings) -> list[dict[int, Record]]:
+        """For each run, its records by place, in order."""
+        found = {(task.run, task.place): record for task, record in findings.by_task().items()}
+        places = sorted({place for _, place in found})
+        return [
+            {at: found[key] for at in places if (key := (run, at if self.moves(run) else 0)) in found}
+            for run in range(len(self.scenario.runs))
+        ]

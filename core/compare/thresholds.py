@@ -1,0 +1,142 @@
+"""The values at which theory says that a method's behaviour changes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..constants import survey
+from ..objectives.base import Basis, Objective
+from ..runspec import RunSpec
+from ..scenario import Scenario
+from .knobs import MOMENTUM, STEP
+from .plane import Plane
+from .sweep import Sweep
+
+# On a quadratic, a constant step converges from every start exactly when t·M is under this, for β < 1.
+_EDGES = {
+    "gradient": ("2", lambda beta: 2 + 0 * beta),
+    "heavy-ball": ("2(1 + β)", lambda beta: 2 * (1 + beta)),
+    "nesterov": ("(2 + 2β)/(1 + 2β)", lambda beta: (2 + 2 * beta) / (1 + 2 * beta)),
+}
+
+
+class Threshold(NamedTuple):
+    label: str
+    value: float
+    meaning: str
+    run: int | None = None  # the run that it concerns, if not all
+
+
+class Curve(NamedTuple):
+    """In a heat map; a single point if it has only one."""
+
+    label: str
+    x: Array
+    y: Array
+    meaning: str
+
+
+class _Bowl(NamedTuple):
+    """The Hessian's extreme eigenvalues at the only minimum."""
+
+    m: float
+    M: float
+    name: str  # of M in a label
+    claim: str
+
+
+def _bowl(objective: Objective) -> _Bowl | None:
+    if len(objective.minima) != 1 or objective.feasible:
+        return None
+    with np.errstate(all="ignore"):
+        H = objective.hess(objective.minima[0].x)
+    if not np.isfinite(H).all() or not (bends := np.linalg.eigvalsh(H))[-1] > 0:
+        return None
+    if objective.matrix is not None:
+        return _Bowl(float(bends[0]), float(bends[-1]), "M", "the method diverges from almost every start")
+    claim = "the minimum repels the method (λ is the largest eigenvalue of the Hessian there)"
+    return _Bowl(float(bends[0]), float(bends[-1]), "λ", claim)
+
+
+def _edge(run: RunSpec) -> tuple[str, float] | None:
+    """The largest stable t·M of a run with a constant step and a constant momentum."""
+    momentum = run.settings.get("momentum", 0.0)
+    if run.rule_id != "constant" or run.method.id not in _EDGES or isinstance(momentum, str) or momentum >= 1:
+        return None
+    label, edge = _EDGES[run.method.id]
+    return label, edge(momentum)
+
+
+def _of_the_gradient_step(scenario: Scenario, run: RunSpec) -> list[Threshold]:
+    ground = survey(scenario.problem(run), scenario.start, prove=False)
+    curvature = ground.start.curvature if ground.start else ground.everywhere
+    if curvature is None or not 0 < curvature.M < math.inf:
+        return []
+    m, M = curvature.m, curvature.M
+    sampled = curvature.basis == Basis.SAMPLED
+    note, basis = " (estimate)" if sampled else "", f" M is {curvature.basis.value}."
+    found = [
+        Threshold(f"1/M{note}", 1 / M, f"The step with the largest guaranteed decrease of f.{basis}"),
+        Threshold(f"2/M{note}", 2 / M, f"Any shorter gradient step is sure to lower f.{basis}"),
+    ]
+    if 0.02 * M < m < 0.9 * M:  # otherwise it lies on top of one of the others
+        meaning = f"The gradient step with the best guaranteed rate, (κ − 1)/(κ + 1).{basis}"
+        found.insert(1, Threshold(f"2/(m + M){note}", 2 / (m + M), meaning))
+    return found
+
+
+def _of_the_step(scenario: Scenario) -> list[Threshold]:
+    found: list[Threshold] = []
+    for index, run in enumerate(scenario.runs):
+        if run.rule_id != "constant":
+            continue
+        if run.method.id in ("gradient", "projected"):
+            found += _of_the_gradient_step(scenario, run)
+        if run.method.id in ("newton", "modified-newton"):
+            found.append(
+                Threshold("t = 1", 1.0, "The full Newton step, which alone converges quadratically.")
+            )
+            found.append(Threshold("t = 2", 2.0, "Beyond this a regular minimum repels Newton's method."))
+        if (edge := _edge(run)) and (bowl := _bowl(scenario.problem(run))):
+            label = f"{edge[0]}/{bowl.name}"
+            if all(label != other.label for other in found if other.run is None):
+                found.append(Threshold(label, edge[1] / bowl.M, f"Beyond this {bowl.claim}.", index))
+    return list(dict.fromkeys(found))
+
+
+def thresholds(sweep: Sweep) -> list[Threshold]:
+    """Whether or not they fall within the span."""
+    scenario, name = sweep.scenario, sweep.across.name
+    if name == STEP:
+        return _of_the_step(scenario)
+    if name == "run.c":
+        return [Threshold("c = ½", 0.5, "Above this, Armijo's test refuses the exact step on a quadratic.")]
+    if name == "f.kappa" and scenario.objective.id == "quadratic":
+        meaning = "Here M = κ, so beyond this the method diverges from almost every start."
+        return [
+            Threshold(f"κ = {edge[0]}/t", edge[1] / run.settings.number("t"), meaning, index)
+            for index, run in enumerate(scenario.runs)
+            if (edge := _edge(run))
+        ]
+    return []
+
+
+def curves(plane: Plane) -> list[Curve]:
+    """For step against momentum: the edge of stability, and the heavy ball's best pair."""
+    (run,), names = plane.scenario.runs, (plane.across.name, plane.up.name)
+    if {*names} != {STEP, MOMENTUM} or run.rule_id != "constant" or run.method.id not in _EDGES:
+        return []
+    if (bowl := _bowl(plane.scenario.problem(run))) is None:
+        return []
+    label, edge = _EDGES[run.method.id]
+    beta = np.array(plane.ys if names[1] == MOMENTUM else plane.xs)
+    found = [Curve(f"t = {label}/{bowl.name}", edge(beta) / bowl.M, beta, f"For longer steps {bowl.claim}.")]
+    if run.method.id == "heavy-ball" and bowl.m > 0:
+        low, high = math.sqrt(bowl.m), math.sqrt(bowl.M)
+        best = np.array([4 / (high + low) ** 2]), np.array([((high - low) / (high + low)) ** 2])
+        meaning = "t = 4/(√M + √m)² and β = ((√κ − 1)/(√κ + 1))² give the best rate in the long run"
+        where = "." if bowl.name == "M" else ", with m and M taken at the minimum."
+        found.append(Curve("Polyak's pair", *best, meaning + where))
+    return found if names[0] == STEP else [curve._replace(x=curve.y, y=curve.x) for curve in found]

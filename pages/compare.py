@@ -1,0 +1,5 @@
+"""Compare: experiments beyond one run."""
+
+from ui.stage.shell import show
+
+show("compare")

@@ -1,0 +1,144 @@
+"""The basin map: which minimum each start reaches, at what cost, and why the others fail."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from core.compare.job import Findings
+from core.compare.link import Study
+from core.compare.plane import Place, Plane, number_minima
+from core.compare.record import Record, median_cost
+from core.objectives.base import View
+from core.text import exact, point, short
+
+from ..blocks import Cell, Table
+from ..chart import Chart, PlotlyTrace, markers, run_colour
+from ..controls import Button
+from ..descent.contours import contours, has_equal_scales, padded
+from ..screen import Request, Screen
+from .cells import GREYS, swatch, unlisted
+from .plane import PlaneView, outlined
+from .runs import brief, number_cell, share_cell
+
+COLOURS = 6
+NUMBERED = 40  # more numbers than this would hide the map
+ELSEWHERE, ELSEWHERE_COLOUR = "met the tolerance elsewhere", "#a58a5c"
+
+
+def colours_apart(minima: Sequence[Place]) -> list[str]:
+    """Once the colours run out, each minimum takes the one whose nearest use is farthest away."""
+    users: list[list[Place]] = [[] for _ in range(COLOURS)]
+    colours = []
+    for place in minima:
+        room = [min((math.dist(place[:2], other[:2]) for other in used), default=math.inf) for used in users]
+        users[choice := room.index(max(room))].append(place)
+        colours.append(run_colour(choice))
+    return colours
+
+
+class BasinView(PlaneView):
+    def __init__(self, study: Study, plane: Plane, findings: Findings, request: Request) -> None:
+        super().__init__(study, plane, findings)
+        self._request = request
+        self._area = View(plane.across.low, plane.across.high, plane.up.low, plane.up.high)
+        objective = plane.scenario.problem(plane.scenario.runs[0])
+        self._minima, self._numbers = number_minima(objective, self.records.values())
+        self._colours = [*colours_apart(self._minima), ELSEWHERE_COLOUR]
+
+    def _basin(self, record: Record) -> int | None:
+        """A minimum's number, or the one after the last for a run that converged at none of them."""
+        if not record.converged:
+            return None
+        return self._numbers[record.minimum] if record.minimum else len(self._minima)
+
+    def _name(self, basin: int) -> str:
+        return f"minimum {basin + 1}" if basin < len(self._minima) else ELSEWHERE
+
+    def describe(self, record: Record) -> str:
+        basin, told = self._basin(record), brief(record, self.study.counted)
+        return told if basin is None else f"{self._name(basin)}, {told}"
+
+    def _stars(self) -> list[PlotlyTrace]:
+        if not self._minima:
+            return []
+        x, y, _ = zip(*self._minima, strict=True)
+        if len(x) > NUMBERED:
+            return [unlisted(outlined(markers(x, y, "@ink"), 4, "circle"))]
+        numbers = {
+            "mode": "markers+text",
+            "text": [str(number + 1) for number in range(len(x))],
+            "textfont": {"color": "#000", "size": 11},
+        }
+        return [unlisted(outlined(markers(x, y, "@ink") | numbers, 17, "circle"))]
+
+    def _basins(self) -> list[PlotlyTrace]:
+        reached = sorted({basin for r in self.records.values() if (basin := self._basin(r)) is not None})
+        if not reached:
+            return []
+        keys = [swatch(self._name(basin), self._colours[basin]) for basin in reached]
+        if len(reached) > COLOURS:
+            keys = [
+                swatch("a minimum (colours repeat)", self._colours[0]),
+                *keys[-1:] * (reached[-1] == len(self._minima)),
+            ]
+        return [self.cells.by_kind(self._basin, self._colours, self.describe), *keys]
+
+    def _map(self, name: str, title: str, traces: list[PlotlyTrace]) -> Chart:
+        """A zoom asks again with what is in view, and then a button offers to map just that."""
+        chart = self.chart(name, title, [*traces, *self.cells.failures(), *self._stars()])
+        if self.plane.across.log or self.plane.up.log:
+            return chart
+        tools = list(chart.tools)
+        if seen := self._request.view_of(name, chart.subject):
+            tools.append(Button("area", "Map this view", ",".join(map(exact, _unpadded(seen)))))
+        tight = {"showgrid": False, "constrain": "domain"}
+        return replace(
+            chart,
+            equal=has_equal_scales(self._area),
+            grid=contours(self.plane.scenario.objective.build(), padded(self._area)).grid,
+            tools=tools,
+            layout={**chart.layout, "xaxis": tight, "yaxis": tight},
+        )
+
+    def _outcomes(self) -> Table:
+        groups: dict[tuple[int, str], list[tuple[int, int]]] = defaultdict(list)
+        for cell, record in self.records.items():
+            basin = self._basin(record)
+            groups[(len(self._minima) + 1, record.status) if basin is None else (basin, "")].append(cell)
+        rows: list[list[str | Cell]] = []
+        for (basin, status), cells in sorted(groups.items()):
+            example, records = cells[len(cells) // 2], [self.records[cell] for cell in cells]
+            record = self.records[example]
+            if status:
+                outcome, where = Cell(brief(record), colour=GREYS[record.fate]), record.message
+            else:
+                outcome, where = Cell(self._name(basin), colour=self._colours[basin]), ""
+                if record.minimum:
+                    *x, f = self._minima[basin]
+                    where = f"f = {short(f)} at {point(x)}"
+            start = point((self.plane.xs[example[0]], self.plane.ys[example[1]]))
+            cost = number_cell(median_cost(records, self.study.counted))
+            rows.append(
+                [outcome, share_cell(len(cells), len(self.records)), cost, self.link(start, example), where]
+            )
+        return Table(
+            ("Outcome", "Starts", f"Median {self.study.counted}", "For example", "Detail"), rows, True
+        )
+
+    def screen(self) -> Screen:
+        charts = [
+            self._map("basins", "Where each start ends", self._basins()),
+            self._map("costs", "At what cost", self.cells.costs(self.study.counted)),
+        ]
+        sentence = "Each cell is a start: click one to watch its run in Explore. Zoom in to map a detail."
+        return self.framed(sentence, charts, self.verdict(), [self._outcomes()])
+
+
+def _unpadded(view: View) -> list[float]:
+    """What is on screen, from the stage's view with its margin of 15%, in round numbers."""
+    ends = []
+    for low, high in (view[:2], view[2:]):
+        margin, digits = (high - low) * 0.15 / 1.3, 2 - math.floor(math.log10(high - low))
+        ends += [round(low + margin, digits), round(high - margin, digits)]
+    return ends

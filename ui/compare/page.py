@@ -1,0 +1,76 @@
+"""The Compare page."""
+
+from dataclasses import replace
+
+from core.compare.benchmark import Benchmark
+from core.compare.job import Findings, advanced
+from core.compare.link import Study, read_study
+from core.compare.sweep import Sweep
+from core.errors import InputError
+from core.link import read_point, write_scenario
+from core.params import read_number
+from core.scenario import Scenario
+
+from ..blocks import Text
+from ..screen import Edit, Go, Progress, Request, Screen
+from .basins import BasinView
+from .benchmark import BenchmarkView
+from .edits import edited
+from .plane import OPEN_AT, PlaneView
+from .rail import rail
+from .runs import OPEN
+from .sweep import SweepView
+
+SLICE, DRAG_SLICE = 0.18, 0.08  # seconds; an edit waits for at most one slice and one run
+CAPPED = "These runs are long, so the work stops here. Allow each run fewer steps to see the rest."
+
+
+def _clicked(study: Study, edit: Edit) -> Scenario:
+    """The run behind a point or a cell, or behind two typed coordinates."""
+    experiment = study.experiment
+    if edit.name == OPEN_AT:
+        trace, (x, y) = "cell", read_point(edit.value, "the cell")
+    elif len(parts := edit.value.split(",")) == 3:
+        trace, x, y = parts[0], read_number(parts[1], "x"), read_number(parts[2], "y")
+    else:
+        raise InputError("There is no run at that place.")
+    if isinstance(experiment, Benchmark):
+        return BenchmarkView(study, experiment, advanced(experiment, 0)).clicked(trace, x, y)
+    if not isinstance(experiment, Sweep):
+        return experiment.scenario_at(*experiment.cell_at(x, y))
+    if trace not in map(str, range(len(study.scenario.runs))):
+        raise InputError("There is no run at that place.")
+    return experiment.scenario_at(int(trace), experiment.across.nearest(experiment.points, x))
+
+
+def _drawn(study: Study, findings: Findings, request: Request) -> Screen:
+    experiment = study.experiment
+    if isinstance(experiment, Benchmark):
+        return BenchmarkView(study, experiment, findings).screen()
+    if isinstance(experiment, Sweep):
+        return SweepView(study, experiment, findings).screen()
+    if study.kind == "basins":
+        return BasinView(study, experiment, findings, request).screen()
+    return PlaneView(study, experiment, findings).screen()
+
+
+def page(request: Request) -> Screen | Go:
+    study = read_study(request.query, request.complain)
+    if request.edit and request.edit.name in (OPEN, OPEN_AT):
+        scenario = _clicked(study, request.edit)
+        scenario.objective.build()  # a formula may be undefined at this value, and Explore would drop it
+        return Go("explore", write_scenario(scenario))
+    if request.edit:
+        study = edited(study, request.edit)
+    findings = advanced(study.experiment, DRAG_SLICE if request.live else SLICE, request.round == 0)
+    screen = replace(_drawn(study, findings, request), rail=rail(study), ahead=False)
+    if findings.capped:
+        return replace(screen, heading=[*screen.heading, Text(CAPPED, "warning")])
+    if findings.done:
+        return screen
+    done, total = len(findings.records), len(findings.tasks)
+    return replace(
+        screen,
+        progress=Progress(f"{done:,} of {total:,} runs", done / total),
+        share_note="The runs are not all done, so a figure or a file holds only those shown.",
+    )

@@ -1,0 +1,142 @@
+"""The heat map: one run's cost over two parameters. The basin map builds on it."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from core.compare.job import Findings
+from core.compare.knobs import Span, knobs_of
+from core.compare.link import Study, write_study
+from core.compare.plane import Plane
+from core.compare.record import Record
+from core.compare.thresholds import curves
+from core.text import exact, short
+
+from ..blocks import Block, Cell, Table, Text
+from ..chart import DASHED, Axis, Chart, PlotlyTrace, chart_text, line, markers, run_colour
+from ..controls import TextBox
+from ..screen import Panel, Screen, Verdict
+from .cells import LEGEND, Cells, count_tabs
+from .runs import OPEN, Exported, brief, csv_download, lead, link_cell, run_names, tally
+
+OPEN_AT = "open-at"
+LISTED = 9  # rows and columns of the table of links
+
+
+def _axis(span: Span, label: str, points: int) -> Axis:
+    """Out to the edges of the finest cells, so that the axes hold still as the picture fills in."""
+    values = span.values(points)
+    if span.log:
+        half = (span.high / span.low) ** (0.5 / (len(values) - 1))
+        return Axis(chart_text(label), (span.low / half, span.high * half), log=True)
+    half = 0.5 * (span.high - span.low) / (len(values) - 1)
+    return Axis(chart_text(label), (span.low - half, span.high + half))
+
+
+def _some(places: Sequence[int]) -> list[int]:
+    return sorted({places[round(n * (len(places) - 1) / (LISTED - 1))] for n in range(LISTED)})
+
+
+def outlined(marks: dict[str, object], size: float, symbol: str) -> PlotlyTrace:
+    """Markers that show on any cell, and let a click through to it."""
+    marker = {"color": "#fff", "size": size, "symbol": symbol, "line": {"color": "#000", "width": 1.2}}
+    return marks | {"marker": marker, "hoverinfo": "skip", "hovertemplate": None}
+
+
+class PlaneView:
+    def __init__(self, study: Study, plane: Plane, findings: Findings) -> None:
+        self.study, self.plane, self.picture = study, plane, plane.picture(findings)
+        self.records = self.picture.cells()
+        knobs = knobs_of(plane.scenario)
+        self.labels = knobs[plane.across.name].label, knobs[plane.up.name].label
+        across, up = map(chart_text, self.labels)
+        x, y = [plane.xs[i] for i in self.picture.columns], [plane.ys[j] for j in self.picture.rows]
+        self.cells = Cells(x, y, self.picture.records, f"{across} = %{{x}}, {up} = %{{y}}")
+
+    def chart(self, name: str, title: str, traces: Sequence[PlotlyTrace]) -> Chart:
+        plane = self.plane
+        return Chart(
+            name,
+            title,
+            traces,
+            _axis(plane.across, self.labels[0], plane.points),
+            _axis(plane.up, self.labels[1], plane.points),
+            subject=f"{plane.across} {plane.up}",
+            click=OPEN,
+            tools=[count_tabs(self.study)] if name != "basins" else [],
+            layout=LEGEND | {"xaxis": {"showgrid": False}, "yaxis": {"showgrid": False}},
+        )
+
+    def link(self, text: str, cell: tuple[int, int]) -> Cell:
+        return link_cell(text, self.records[cell], partial(self.plane.scenario_at, *cell))
+
+    def describe(self, record: Record) -> str:
+        return brief(record, self.study.counted)
+
+    def verdict(self, opening: str = "") -> Verdict:
+        name = run_names(self.study.scenario.runs)[self.study.which]
+        good = not self.records or any(record.converged for record in self.records.values())
+        return Verdict(run_colour(self.study.which), name, opening + tally(self.records.values()), "", good)
+
+    def _links(self) -> list[Block]:
+        columns, (across, up) = _some(self.picture.columns), self.labels
+
+        def entry(cell: tuple[int, int]) -> Cell:
+            return self.link(self.describe(self.records[cell]), cell) if cell in self.records else Cell("…")
+
+        rows: list[list[str | Cell]] = [
+            [exact(self.plane.ys[j]), *(entry((i, j)) for i in columns)]
+            for j in _some(self.picture.rows)[::-1]
+        ]
+        return [
+            TextBox(OPEN_AT, "Open the cell nearest to", "", f"{across}, {up}"),
+            Table((f"{up} ↓  {across} →", *(exact(self.plane.xs[i]) for i in columns)), rows),
+        ]
+
+    def _exported(self) -> Iterator[Exported]:
+        for (i, j), record in self.records.items():
+            place = (record.minimum or ("", ""))[:2] if self.study.kind == "basins" else ()
+            yield [self.plane.xs[i], self.plane.ys[j], *place], record, partial(self.plane.scenario_at, i, j)
+
+    def framed(
+        self, sentence: str, charts: Sequence[Chart], verdict: Verdict, body: Sequence[Block]
+    ) -> Screen:
+        columns = [self.plane.across.name, self.plane.up.name]
+        columns += ["minimum_x", "minimum_y"] if self.study.kind == "basins" else []
+        return Screen(
+            write_study(self.study),
+            heading=[lead(self.study, sentence)],
+            charts=charts,
+            verdicts=[verdict],
+            body=body,
+            panels=[Panel("runs", "Cells as links", self._links)],
+            downloads=[csv_download(columns, self._exported)],
+        )
+
+    def _best(self) -> str:
+        converged = [cell for cell, record in self.records.items() if record.converged]
+        if not converged:
+            return ""
+        i, j = min(converged, key=lambda cell: self.records[cell].cost(self.study.counted))
+        where = (
+            f"{self.labels[0]} = {short(self.plane.xs[i])} and {self.labels[1]} = {short(self.plane.ys[j])}"
+        )
+        return f"Best: {self.describe(self.records[i, j])}, at {where}. "
+
+    def screen(self) -> Screen:
+        theory = curves(self.plane)
+        marks = [
+            line(curve.x, curve.y, "@run0", curve.label, 2.5, DASHED)
+            | {"hoverinfo": "skip", "hovertemplate": None}
+            if len(curve.x) > 1
+            else outlined(markers(curve.x, curve.y, "@ink", curve.label), 13, "star")
+            for curve in theory
+        ]
+        traces = [*self.cells.costs(self.study.counted), *self.cells.failures(), *marks]
+        return self.framed(
+            "Each cell is a whole run: click one to open it in Explore.",
+            [self.chart("heat", "Cost of reaching the tolerance", traces)],
+            self.verdict(self._best()),
+            [Text(" ".join(f"{curve.label}: {curve.meaning}" for curve in theory), "quiet")]
+            if theory
+            else [],
+        )

@@ -1,0 +1,90 @@
+"""How every view names runs, sums them up, links to them and exports them."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+from core.compare.link import Study
+from core.compare.record import Fate, Record
+from core.link import write_scenario
+from core.runspec import RunSpec
+from core.scenario import Scenario
+from core.text import count, short
+
+from ..blocks import Block, Cell, Formula, Link, Row, Text
+from ..screen import Download
+
+OPEN = "open"  # the edit that a click on a chart sends
+Exported = tuple[Sequence[object], Record, Callable[[], Scenario]]
+
+
+def run_names(runs: Sequence[RunSpec], swept: Collection[str] = ()) -> list[str]:
+    """Titles, with the settings that tell apart two runs of one method."""
+    names = []
+    for run in runs:
+        twins = [other for other in runs if other.title == run.title]
+        differing = [
+            f"{name} = {text}"
+            for name, text in run.settings.pairs()
+            if f"run.{name}" not in swept and any(t.settings.get(name) != run.settings[name] for t in twins)
+        ]
+        names.append(", ".join([run.title, *differing]))
+    return names
+
+
+def lead(study: Study, sentence: str) -> Block:
+    return Row([Formula(f"f={study.scenario.objective.build().latex}"), Text(sentence, "quiet")])
+
+
+def brief(record: Record, counted: str = "steps") -> str:
+    """A few words for a hover or a cell."""
+    if record.converged:
+        return count(record.cost(counted), counted.removesuffix("s"))
+    if record.fate == Fate.STUCK:
+        return f"{record.fate.value} ({record.status})"
+    return record.fate.value
+
+
+def failures(records: Iterable[Record]) -> str:
+    tally = Counter(record.fate for record in records if not record.converged)
+    return ", ".join(f"{number:,} {fate.value}" for fate, number in tally.most_common())
+
+
+def tally(records: Collection[Record]) -> str:
+    failed = failures(records)
+    converged = sum(record.converged for record in records)
+    return f"{converged:,} of {count(len(records), 'run')} converged" + (f"; {failed}." if failed else ".")
+
+
+def number_cell(value: float | None) -> Cell:
+    return Cell("–") if value is None else Cell(short(value), value)
+
+
+def share_cell(part: int, whole: int) -> Cell:
+    return Cell(f"{part:,} of {whole:,} ({part / whole:.0%})", part / whole) if whole else Cell("–")
+
+
+def link_cell(
+    text: str, record: Record, scenario: Callable[[], Scenario], order: float | None = None
+) -> Cell:
+    """Opens the run in Explore. Settings that were refused have no run to open."""
+    link = Link(text, "explore", str(write_scenario(scenario()))) if record.ending else None
+    return Cell(text, order, link=link)
+
+
+def csv_download(columns: Sequence[str], rows: Callable[[], Iterable[Exported]]) -> Download:
+    """One line a run. No cell begins with a person's text, so none can be taken for a formula."""
+
+    def build() -> str:
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow([*columns, "status", "steps", "evaluations", "explore_link"])
+        for cells, record, scenario in rows():
+            ran = (
+                [record.steps, record.evaluations, f"?{write_scenario(scenario())}"] if record.ending else []
+            )
+            writer.writerow([*cells, record.status, *(ran or [""] * 3)])
+        return text.getvalue()
+
+    return Download("Every run (CSV)", "runs.csv", build)
