@@ -41,6 +41,8 @@ def _remark(found: Sequence[Found], objective: Objective) -> str:
         return f"There is no {'global ' if found else ''}minimum: f falls without limit."
     if objective.has_minimiser is False:
         return "There is no minimum: the gradient vanishes nowhere."
+    if not found and objective.has_minimiser:
+        return "A minimiser exists, but the search did not find it."
     if not found:
         return "No minimum was found, though the search does not prove that there is none."
     shape = found[0].shape.value.format(direction=_direction(found[0]))
@@ -62,6 +64,8 @@ def _general(function: PlaneFunction, formula: str) -> Objective:
         found = [Found(replace(found[0].minimum, flat=None), Shape.BOWL)]
     minima = tuple(each.minimum for each in found)
     has_minimiser, infimum = prove_existence(expression, formula, function.f, minima, curvature)
+    if has_minimiser is False and infimum is None:  # the gradient only underflows
+        found, minima = [], ()
     objective = Objective(
         function.f,
         function.grad,

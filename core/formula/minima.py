@@ -6,7 +6,7 @@ from ..arrays import Array, norm
 from ..objectives.base import Minimum
 from .evaluation import Mask, PlaneFunction
 from .search import grid_seeds, lengths, newton_steps, ring, settle_on_kinks, slide_down, snapped
-from .surroundings import Found, Shape, judge
+from .surroundings import Found, Shape, crawl, judge
 
 MAX_MINIMA = 25
 _REACHES = (6.0, 0.9, 60.0, 0.03, 2400.0)  # of the grids tried, until one leads to a minimum
@@ -65,6 +65,11 @@ def _minima_from(function: PlaneFunction, reach: float, passes: int) -> list[Fou
         elif (stationary[i] or kinked) and judgements:
             judgements -= 1
             found.extend(filter(None, [judge(function, x, f)]))
+    if kinked and not found and reach == _REACHES[0]:
+        x = crawl(function, points[:, values.argmin()])
+        found.extend(filter(None, [judge(function, x, float(function.f(x)))]))
+    if reach > _REACHES[0]:  # far out, a valley that only fades is level to rounding
+        found = [each for each in found if each.shape not in (Shape.CURVE, Shape.PLATEAU)]
     return found[:MAX_MINIMA]
 
 

@@ -41,24 +41,38 @@ class Found(NamedTuple):
     direction: Array | None = None  # in which f is flattest; None if it is as flat in all
 
 
-def _on_circles(x: Array, angles: Array) -> Array:
+def _on_circles(x: Array, angles: Array, radii: Array = _RADII) -> Array:
     """The first axis of `angles` runs over the circles."""
-    radii = (1 + norm(x)) * _RADII.reshape(-1, *[1] * (angles.ndim - 1))
+    radii = (1 + norm(x)) * radii.reshape(-1, *[1] * (angles.ndim - 1))
     return np.array([x[0] + radii * np.cos(angles), x[1] + radii * np.sin(angles)])
 
 
-def _valleys(function: PlaneFunction, x: Array) -> tuple[Array, Array, Array]:
+def _valleys(function: PlaneFunction, x: Array, radii: Array = _RADII) -> tuple[Array, Array, Array]:
     """For each circle, f all round it, and the floors and angles of its deepest dips (+∞ if it has fewer)."""
     width = 2 * np.pi / _ANGLES
-    around = function.f(_on_circles(x, _ALL_ROUND))
+    around = function.f(_on_circles(x, _ALL_ROUND, radii))
     dips = (around < np.roll(around, 1, axis=1)) & (around <= np.roll(around, -1, axis=1))
     dips[np.arange(len(_RADII)), around.argmin(axis=1)] |= ~dips.any(axis=1)
     deepest = np.argsort(np.where(dips, around, np.inf), axis=1, kind="stable")[:, :_VALLEYS]
     angles = width * deepest
     for _ in range(11):
-        heights = function.f(_on_circles(x, angles[..., None] + width * _ZOOM))
+        heights = function.f(_on_circles(x, angles[..., None] + width * _ZOOM, radii))
         angles, width = angles + width * _ZOOM[heights.argmin(axis=2)], width / 16
     return around, np.where(np.take_along_axis(dips, deepest, axis=1), heights.min(axis=2), np.inf), angles
+
+
+def crawl(function: PlaneFunction, x: Array) -> Array:
+    """Goes to the lowest point on ever smaller circles. It follows a cusp, where gradients are infinite."""
+    reach = 0.5
+    for _ in range(14):
+        radii = reach * 0.4 ** np.arange(len(_RADII))
+        _, floors, angles = _valleys(function, x, radii)
+        circle, valley = np.unravel_index(floors.argmin(), floors.shape)
+        if floors.min() < function.f(x):
+            x, reach = _on_circles(x, angles, radii)[:, circle, valley], radii[circle]
+        else:
+            reach = radii[-1]
+    return snapped(function, x[:, None])[:, 0]
 
 
 def _level_line(
@@ -73,8 +87,11 @@ def _level_line(
 
 def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
     """None unless the point is a local minimum, as far as floating point can tell."""
+    if not np.isfinite(f):
+        return None
     beside = np.column_stack([x, x[:, None] + 1e-10 * (0.01 + abs(x[:, None])) * ring(16)])
-    jitter = abs(function.f(beside) - f)
+    rises = function.f(beside) - f
+    jitter = abs(rises)
     inside = np.isfinite(jitter)
     at_an_edge = function.nears_open_edge(x[:, None] + 4 * _RADII[0] * (1 + norm(x)) * ring(16))
     if at_an_edge or jitter[inside].max() > 0.01 * (1 + abs(f)):
@@ -86,8 +103,10 @@ def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
 
     around, floors, angles = _valleys(function, x)
     wobble = abs(function.f(_on_circles(x, angles + 1e-13)) - floors)  # the angles are rounded too
-    doubt = allowance + np.where(np.isfinite(wobble), wobble, 0.0)
-    lower, level = np.max(floors < f - doubt, axis=1), (abs(floors - f) <= doubt).sum(axis=1)
+    doubt = allowance + np.where(np.isfinite(wobble), np.minimum(wobble, 1e-9 * (1 + abs(f))), 0.0)
+    # A steep rise beside the point, as under a square root, is no excuse for lower ground further off.
+    drop = np.minimum(doubt, 1e-9 * (1 + abs(f)) - 4 * rises.min())
+    lower, level = np.max(floors < f - drop, axis=1), (abs(floors - f) <= doubt).sum(axis=1)
     walled = ~lower & (level == 0)
     first_wall = int(walled.argmax()) if walled.any() else len(_RADII)
     all_level = (abs(around - f) <= allowance).all(axis=1)
@@ -95,11 +114,12 @@ def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
         return None
 
     sides, H = function.sides_of_kinks(beside), function.hess(x)
+    on_a_kink = (sides != sides[:, :1]).any()
     eigenvalues, vectors = np.linalg.eigh(H if np.isfinite(H).all() else np.zeros((2, 2)))
     # x¹⁰ + 1 is level to rounding for a stretch, and then rises as gently as it began.
     gentle = first_wall == _NEAR + 1 and floors[first_wall].min() - f < 1e-6 * (1 + abs(f))
     if first_wall <= _NEAR or gentle:
-        if (sides != sides[:, :1]).any():
+        if on_a_kink:
             return Found(minimum, Shape.KINK if inside.all() else Shape.EDGE)
         return Found(minimum, Shape.SINGULAR, vectors[:, 0] if eigenvalues[1] > 1e-6 else None)
 
@@ -109,7 +129,8 @@ def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
         heights, places, slack = (around, _ALL_ROUND, allowance) if area else (floors, angles, doubt)
         risen = _on_circles(x, places)[:, np.isfinite(heights) & (heights > f + slack)]
         fades = (function.sides_of_kinks(risen) == sides[:, :1]).all(axis=0).any()
-        if fades or not len(sides) or norm(x) > _FARTHEST_PLATEAU:
+        sloping = not on_a_kink and function.grad(x).any()
+        if fades or sloping or not len(sides) or norm(x) > _FARTHEST_PLATEAU:
             return None
         return Found(minimum, Shape.PLATEAU if area else Shape.CURVE)
     farthest = np.array([np.cos(angles[-1]), np.sin(angles[-1])])

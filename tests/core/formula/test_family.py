@@ -106,6 +106,19 @@ def test_the_one_minimum_is_found_and_truly_described(text, x, f, remark):
     assert minimum.f < objective.f(np.array(objective.start)) < math.inf
 
 
+@pytest.mark.parametrize(
+    ("text", "x", "f"),
+    [
+        ("sqrt(x)+(y-pi)^2", (0, math.pi), 0),
+        ("sqrt(1-x^2-y^2)+3x+4y", (-0.6, -0.8), -5),
+        ("sqrt|x-pi|+(y-e)^2", (math.pi, math.e), 0),
+    ],
+)
+def test_a_minimum_on_a_cusp_is_found_to_the_digits_that_a_square_root_leaves(text, x, f):
+    best = build(text).minima[0]
+    assert best.x == pytest.approx(x, abs=3e-4) and best.f == pytest.approx(f, abs=1e-7)
+
+
 def test_the_six_hump_camel_has_its_published_minima():
     objective = build("(4-2.1x^2+x^4/3)x^2+xy+(-4+4y^2)y^2")
     assert [round(m.f, 4) for m in objective.minima] == [-1.0316] * 2 + [-0.2155] * 2 + [2.1043] * 2
@@ -121,6 +134,8 @@ def test_the_six_hump_camel_has_its_published_minima():
             "exp(-x^2-y^2)",
             "exp(-|x|)+y^2",
             "exp(-10x^2)+y^2",
+            "cosh(1/x^2)+y^2",
+            "y^2-relu(x)-x^50",
             "exp(-|x|-|y|)",
             "(xy-1)^2+x^2",
         ),  # limits
