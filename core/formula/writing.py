@@ -54,7 +54,9 @@ def _latex(node: Syntax, parts: list[str]) -> str:
     if node.kind == "divide":
         return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
     if node.kind == "power":
-        simple = first.kind in ("name", "call") or (first.kind == "number" and "e" not in first.text)
+        simple = (
+            first.kind == "name" or first.text == "abs" or (first.kind == "number" and "e" not in first.text)
+        )
         return f"{_bracketed(parts[0], not simple)}^{{{parts[1]}}}"
     right = _bracketed(parts[-1], parts[-1].startswith("-") or (last.kind in _SUMS and node.kind != "add"))
     if node.kind == "negate":

@@ -89,6 +89,7 @@ def test_text_is_read_as_a_person_means_it(text, value):
     [
         ("x^2+10y^2", "x^{2} + 10 y^{2}"),
         ("e^2x", "e^{2} x"),
+        ("sin²x", r"\left(\sin\left(x\right)\right)^{2}"),
         ("x-(y-1)", r"x - \left(y - 1\right)"),
         ("(-x)^2 3", r"\left(-x\right)^{2} \cdot 3"),
         ("2(1/3)x", r"2 \cdot \frac{1}{3} x"),
