@@ -20,7 +20,8 @@ _NO_STOPS = "Object.defineProperty(document, 'hidden', { get: () => true })"
 _FRAME_RATE = """(seconds) => new Promise((resolve) => {
   const sheet = document.querySelectorAll("[data-testid=map] .sheet")[1];
   let [frames, drawn, changed, began] = [0, 0, false, null];
-  new MutationObserver(() => (changed = true)).observe(sheet, { subtree: true, attributes: true, childList: true });
+  const changes = { subtree: true, attributes: true, childList: true };
+  new MutationObserver(() => (changed = true)).observe(sheet, changes);
   const tick = (now) => {
     if (began !== null) [frames, drawn] = [frames + 1, drawn + changed];
     [began, changed] = [began ?? now, false];

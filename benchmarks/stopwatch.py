@@ -26,7 +26,7 @@ _WATCH = """([event, selectors]) => {
 # Seconds from the start of the visit until both charts have their lines.
 FIRST_CHART = """window.firstChart = new Promise((resolve) => {
   const look = () => {
-    const drawn = [...document.querySelectorAll(".js-plotly-plot")].filter((p) => p.querySelector(".js-line"));
+    const drawn = document.querySelectorAll(".js-plotly-plot:has(.js-line)");
     if (drawn.length >= 2) requestAnimationFrame(() => setTimeout(() => resolve(performance.now() / 1000)));
     else setTimeout(look, 10);
   };

@@ -101,8 +101,9 @@ def test_in_a_frame_the_host_is_told_of_each_page_and_link(visit, server):
     with serving(base_path="~/+") as hosted:
         page = visit().page
         listen = "<script>told = []; onmessage = ({ data }) => told.push(data)</script>"
-        page.goto(f"{hosted.url}/~/+/_stcore/health")
-        page.set_content(f'{listen}<iframe src="/~/+/{LINK}" width="1340" height="740"></iframe>')
+        host = f'{listen}<iframe src="/~/+/{LINK}" width="1340" height="740"></iframe>'
+        page.route(f"{hosted.url}/", lambda route: route.fulfill(body=host, content_type="text/html"))
+        page.goto(f"{hosted.url}/")
         (frame,) = page.main_frame.child_frames
         settle(frame)
         frame.get_by_role("link", name="Linear systems").click()

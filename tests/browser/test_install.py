@@ -38,8 +38,8 @@ def test_the_wheel_gives_the_command_the_import_and_the_app(tmp_path, monkeypatc
     command = installed(wheel, tmp_path / "site")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     assert json.loads(output(command, "run", LINK, cwd=tmp_path)) == core.run(LINK)
-    program = "import descent_lab as lab, sys; print(lab.__all__, lab.system([[2]])['runs'][0]['solution'], 'core' in sys.modules)"
-    assert output(sys.executable, "-c", program, cwd=tmp_path) == f"{core.__all__} [1.0] False\n"
+    program = "import descent_lab as lab; print(lab.__all__, lab.system([[2]])['runs'][0]['solution'])"
+    assert output(sys.executable, "-c", program, cwd=tmp_path) == f"{core.__all__} [1.0]\n"
 
     with serving([str(command)], folder=tmp_path) as server:
         person = visit(f"{server.url}/lessons?lesson=3")

@@ -4,7 +4,8 @@ from core import InputError
 from core.query import Query
 from core.saved import read_saved, write_saved
 
-VERSION_1 = '{"format": "descent-lab-scenario", "version": 1, "page": "explore", "link": "?v=1&formula=x%5E2%2By%5E2"}'
+VERSION_1 = """{"format": "descent-lab-scenario", "version": 1,
+    "page": "explore", "link": "?v=1&formula=x%5E2%2By%5E2"}"""
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

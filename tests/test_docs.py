@@ -1,0 +1,50 @@
+"""The manual names what exists, and its examples run."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import core
+from core.feasible import SHAPES
+from core.methods import METHODS
+from core.objectives import CATALOGUE
+from core.status import Status
+from core.steps import RULES
+from ui.routes import ROUTES
+from ui.stage.answer import answer
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def test_every_public_id_is_in_the_manual():
+    manual = "".join(PAGES.values())
+    names = [*CATALOGUE, *METHODS, *RULES, *SHAPES, *Status, *core.__all__]
+    assert [name for name in names if f"`{name}`" not in manual] == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for target in re.findall(r"\]\(([^)\s]+)\)", PAGES[path]):
+        if local := re.fullmatch(r"http://127\.0\.0\.1:8501/(\w*)\??(.*)", target):
+            route = next(route.id for route in ROUTES.values() if route.path == local[1])
+            assert answer(route, {"link": local[2]}, {})["notices"] == [], target
+        elif "://" not in target:
+            file, _, anchor = target.partition("#")
+            linked = (path.parent / file).resolve() if file else path
+            assert linked.exists(), target
+            headings = re.findall(r"^#+ (.*)", PAGES.get(linked, ""), re.MULTILINE)
+            assert anchor in ["", *(re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings)], (
+                target
+            )
+
+
+def test_the_example_of_a_new_method_works(monkeypatch):
+    source = re.search(r"```python\n(.*?)```", PAGES[ROOT / "docs" / "architecture.md"], re.DOTALL)[1]
+    module = {"__name__": "core.methods.sign", "__package__": "core.methods"}
+    exec(source, module)
+    monkeypatch.setitem(METHODS, "sign", module["SIGN"])
+    assert core.run("f=quadratic&run=sign:exact")["runs"][0]["status"] == "converged"

@@ -1,0 +1,26 @@
+import orjson
+import pytest
+
+from ui.stage.answer import answer
+
+
+def _resolved(value, parts):
+    if isinstance(value, list):
+        return [_resolved(item, parts) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "$part" in value:
+        return _resolved(parts[value["$part"]], parts)
+    return {key: _resolved(item, parts) for key, item in value.items()}
+
+
+@pytest.fixture(scope="session")
+def ask():
+    """Sends one message as the browser would, and returns the reply with its parts in place."""
+
+    def send(route, link="", uploads=None, **message):
+        reply = answer(route, {"link": link, **message}, {} if uploads is None else uploads)
+        plain = orjson.loads(orjson.dumps(reply))
+        return _resolved(plain, plain.pop("parts"))
+
+    return send
