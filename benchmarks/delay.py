@@ -10,9 +10,14 @@ from .serving import free_port
 
 async def _carry(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, seconds: float) -> None:
     loop = asyncio.get_running_loop()
+
+    def pass_on(data: bytes) -> None:
+        if not writer.is_closing():
+            writer.write(data)
+
     with suppress(OSError):
         while data := await reader.read(1 << 20):
-            loop.call_later(seconds, lambda data=data: writer.is_closing() or writer.write(data))  # type: ignore[misc]
+            loop.call_later(seconds, pass_on, data)
     loop.call_later(seconds, writer.close)
 
 

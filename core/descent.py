@@ -64,7 +64,7 @@ class Referee:
         self._oracle, self._objective, self._stopping = oracle, oracle.objective, stopping
         self._may_leave = run.method.keeps_best
         self._error = _stopping_error(oracle.objective, stopping.stop)
-        self._escape = ESCAPE * (1 + norm(x0))
+        self._escape = ESCAPE * (1 + norm(x0) + max((norm(m.x) for m in self._objective.minima), default=0))
         self._iterates: list[Iterate] = []
         self._grad_norms: list[float] = []
         self._counts: list[tuple[int, int, int]] = []

@@ -39,7 +39,7 @@ def _weigh(outcome: Outcome) -> float:
     return 5000 + 700 * len(trace.f) + 200 * trace.totals[0] + 40 * trace.x.size
 
 
-_CAPACITY = 60e6
+_CAPACITY = 100e6
 _outcomes: Cache[Outcome] = Cache(_CAPACITY, _weigh)
 _results: Cache[RunResult] = Cache(_CAPACITY, lambda result: _weigh(result.outcome))
 

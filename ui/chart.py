@@ -130,7 +130,7 @@ def labelled(trace: dict[str, Any], label: str) -> dict[str, Any]:
     return trace | {"meta": {**trace.get("meta", {}), "label": label}}
 
 
-def history(x: Array, y: Array, colour: str, name: str, dots: bool = True) -> dict[str, Any]:
+def history(x: Array | Steps, y: Array, colour: str, name: str, dots: bool = True) -> dict[str, Any]:
     """A line with one point an iterate, which the playback bar draws out."""
     meta: dict[str, Any] = {"play": True, "dots": dots}
     if len(x) > MAX_POINTS:

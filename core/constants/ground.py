@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array
-from ..objectives.base import Basis, Curvature, Minimum, View
+from ..objectives.base import Curvature, Minimum, View
 
 Mask = NDArray[np.bool_]
 
@@ -43,11 +43,3 @@ class Ground:
     basins: tuple[Region, ...] = ()  # pieces around minima on which m > 0, for bounds that apply late
     settled: bool = True  # False while a proof is still to be tried
     estimate: Region | None = None  # `start` sampled, where that finds an m > 0 which the proof could not
-
-
-@dataclass(frozen=True)
-class Ceiling:
-    """An upper bound on f over a set."""
-
-    value: float
-    basis: Basis

@@ -139,7 +139,8 @@ def test_a_result_or_a_plain_notice(route, ask):
     for case in range(CASES):
         if case % 15 == 0:
             screen = ask(route, f"lesson={chance.randint(1, 16)}" if route == "lessons" else "")["screen"]
-        shown = f"&k={chance.choice(('', '0', '3', '-1', '1e9'))}&panel={chance.choice([('', ''), *screen['panels']])[0]}"
+        panel, _ = chance.choice([("", ""), *screen["panels"]])
+        shown = f"&k={chance.choice(('', '0', '3', '-1', '1e9'))}&panel={panel}"
         link = damaged(screen["query"], chance) + shown
         opened = ask(route, link, opening=True)
         assert "screen" in opened, link

@@ -12,6 +12,7 @@ from core.outcome import Outcome
 from core.params import Choice
 from core.result import RunResult
 
+from ..blocks import Steps
 from ..chart import (
     DASHED,
     DOTTED,
@@ -59,7 +60,7 @@ def _bounds_on(result: RunResult, error: str) -> list[tuple[Bound, Array]]:
 
 
 def _bound_traces(
-    result: RunResult, error: str, x: Array, colour: str, floor: float
+    result: RunResult, error: str, x: Steps, colour: str, floor: float
 ) -> Iterator[PlotlyTrace]:
     for rank, (bound, values) in enumerate(_bounds_on(result, error)):
         promise, estimate = bound.promise, bound.basis == Basis.SAMPLED

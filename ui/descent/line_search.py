@@ -36,13 +36,13 @@ class Lines:
         longest = np.array([max((trial.t for trial in move.trials), default=0) for move in self.moves])
         self.end = np.clip(1.08 * longest, 2.5 * self.t, REACH * self.t)
 
-    def _points(self, rows: Array, t: Array) -> Array:
+    def _points(self, rows: Steps, t: Array) -> Array:
         return self._x[:, rows] + t * self._d[:, rows]
 
-    def _rise(self, rows: Array, t: Array) -> Array:
+    def _rise(self, rows: Steps, t: Array) -> Array:
         return self._objective.f(self._points(rows, t)) - self._f0[rows]
 
-    def _acceptable(self, rows: Array, t: Array) -> Array:
+    def _acceptable(self, rows: Steps, t: Array) -> Array:
         assert self.tests
         decrease, curvature = self.tests
         passed = self._rise(rows, t) <= decrease * t * self.slope[rows]
@@ -52,7 +52,7 @@ class Lines:
         return passed
 
     @cached_property
-    def _samples(self) -> tuple[Array, Array]:
+    def _samples(self) -> tuple[Steps, Array]:
         near = np.outer(self.t, np.linspace(0, 2.5, 51))
         t = np.hstack([near, np.linspace(near[:, -1], self.end, 31, axis=1)[:, 1:]])
         return np.repeat(np.arange(len(t)), t.shape[1]), t

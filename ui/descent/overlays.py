@@ -58,7 +58,7 @@ class _Run:
     def model(self, steps: Steps) -> Array:
         """The model's contour through the iterate, if it is an ellipse, around its stationary point."""
         matrices = self._of(steps + 1, "state", (2, 2))
-        known = np.isfinite(matrices).all(axis=(1, 2))
+        known = np.isfinite(matrices.sum(axis=(1, 2)))
         values, vectors = np.linalg.eigh(np.where(known[:, None, None], matrices, 0.0))
         inverse = values if self._outcome.run.method.shows == Shows.INVERSE_HESSIAN else 1 / values
         inverse[~known] = np.nan

@@ -18,10 +18,18 @@ from ..screen import Panel, Progress, Request, Screen
 from .edits import edited
 from .rail import rail
 
+# In steps that all of a scenario's runs may take together.
+QUICK, KEPT_IN_CACHE = 10_000, 60_000
+
+
+def _most_steps(scenario: Scenario) -> int:
+    return len(scenario.runs) * scenario.stopping.iters
+
 
 def solved(scenario: Scenario, request: Request) -> tuple[Result, Progress | None]:
     """At once, with sampled constants if need be. Proofs follow in the background."""
-    result = solve(scenario, prove=False)
+    # Runs too long to keep would be repeated in every round, which costs more than any proof.
+    result = solve(scenario, prove=not request.live and _most_steps(scenario) > KEPT_IN_CACHE)
     if not result.settled and request.round:
         work_on(scenario, lambda: solve(scenario))
         result = solve(scenario, prove=False)
@@ -58,6 +66,7 @@ def scenario_screen(scenario: Scenario, request: Request) -> Screen:
         panels=[*run_panels(result.runs, request, "x0"), surface],
         downloads=downloads_of(result.runs, f"?{query}"),
         progress=progress,
+        ahead=_most_steps(scenario) <= QUICK,
     )
 
 
