@@ -79,7 +79,9 @@ def design(names: tuple[str, ...], X: Array, ridge: float) -> Design:
         if not useful
     ]
     varying = np.flatnonzero(varies)
-    R = triangular((X[:, varying] - mean[varying]) / spread[varying]) / np.sqrt(len(X))
+    Z = (X[:, varying] - mean[varying]) / spread[varying]
+    # Centred again: the rounding of a large mean would otherwise pass for a direction of its own.
+    R = triangular(Z - Z.mean(axis=0)) / np.sqrt(len(X))
     kept = varying[_independent(np.vstack([R, np.diag(np.sqrt(ridge) / spread[varying])]))]
     for j in np.setdiff1d(varying, varying[_independent(R)]):
         remedy = (

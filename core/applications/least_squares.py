@@ -51,7 +51,7 @@ LEAST_SQUARES = Application(
     _build,
     (
         Example("line", ("x",), "y", x0=(4.0, -0.4)),
-        Example("tips", ("total_bill",), "tip"),
+        Example("tips", ("total_bill",), "tip", x0=(4.0, -0.02)),
         Example("iris", ("sepal_length", "sepal_width", "petal_length"), "petal_width"),
     ),
     ("gradient:exact", "nesterov:inverse-l,momentum=strong"),

@@ -132,7 +132,7 @@ PORTFOLIO = Application(
     "A gradient step may leave the triangle of allowed weights, and the projection brings it back.",
     r"\tfrac1\varepsilon(\mu^\top w-r)^2+w^\top\Sigma w,\quad w\ge0,\ \textstyle\sum_iw_i=1",
     _build,
-    (Example("stocks", ("GOOG", "AAPL", "AMZN")),),
+    (Example("stocks", ("AMZN", "FB", "MSFT")),),
     ("projected:inverse-l",),
     (
         Number("target", "return r, %", "high", (-1e6, 1e6), (0, 1), words={"high": "near the best asset's"}),

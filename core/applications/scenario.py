@@ -128,6 +128,11 @@ def _read_runs(app: Application, query: Query, complain: Complain) -> tuple[RunS
     return tuple(run for run in runs if run.method.id in app.methods) or read_runs(app.runs)
 
 
+def example_start(app: Application, data: str, inputs: Inputs) -> tuple[float, float] | None:
+    """A built-in example's own start, as long as its columns are the ones in use."""
+    return next((e.x0 for e in app.examples if (e.data, e.x, e.y) == (data, inputs.x, inputs.y)), None)
+
+
 def read_scenario(query: Query, complain: Complain = refuse, upload: Table | None = None) -> AppScenario:
     """Each bad value goes to `complain` and takes its default. `upload` stands for `data=own`."""
     app = APPLICATIONS[str(read_param(APP, query.get("app"), complain))]
@@ -139,7 +144,7 @@ def read_scenario(query: Query, complain: Complain = refuse, upload: Table | Non
     x, y, positive = _read_columns(app, query, example, table, complain)
     model = ((query.get("model") or "").strip() or example.model) if "model" in app.reads else ""
     inputs = Inputs(table, x, y, positive, model, query.settings(app.params, complain))
-    x0 = _or_default(read_point, query.get("x0"), example.x0, complain)
+    x0 = _or_default(read_point, query.get("x0"), example_start(app, example.data, inputs), complain)
     stopping = Stopping.read(Query((*app.stopping.settings.pairs(), *query.pairs)), complain)
     return AppScenario(app, example.data, inputs, x0, _read_runs(app, query, complain), stopping)
 

@@ -38,15 +38,15 @@ def _through_points(
 ) -> Chart:
     """`predict` gives a row of values, at the given x, for each iterate."""
     straight = isinstance(result.problem, LinearFit)
-    shown, few = some_rows(len(x), MOST_MARKERS), some_rows(len(x), MOST_MOVING // 2)
+    shown = some_rows(len(x), MOST_MARKERS)
     along = np.linspace(*extent(x), 2 if straight else 100)
 
     def curve(points: Array) -> Array:
         return pairs(along, predict(points, along))
 
     def residuals(points: Array) -> Array:
-        heights = np.stack(np.broadcast_arrays(y[few], predict(points, x[few]), np.nan), axis=-1)
-        return pairs(np.repeat(x[few], 3), heights.reshape(len(points), -1))
+        heights = np.stack(np.broadcast_arrays(y, predict(points, x), np.nan), axis=-1)
+        return pairs(np.repeat(x, 3), heights.reshape(len(points), -1))
 
     misses = Track("line", following(result.runs[0].outcome, residuals), f"{run_colour(0)}/0.5", RESIDUALS, 1)
     return Chart(
@@ -56,7 +56,10 @@ def _through_points(
         axis(names[0], x),
         # Reaching to 0, where a run usually starts, unless that would squeeze the data.
         axis(names[1], [y.min(), y.max(), *([0] if abs(y).min() < np.ptp(y) else [])]),
-        tracks=[misses, *tracks(result, "line", curve, width=2.25)],
+        tracks=[
+            *([misses] if len(x) <= MOST_MOVING // 2 else []),
+            *tracks(result, "line", curve, width=2.25),
+        ],
     )
 
 

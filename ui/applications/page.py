@@ -66,7 +66,7 @@ def _solved_screen(result: AppResult, request: Request, bare: Screen) -> Screen:
         steps=max(run.outcome.trace.steps for run in result.runs),
         overlays=model_overlays(result, model) | paths.overlays | error_overlays(errors),
         shown=(*ON_BY_DEFAULT, MARGINS, RESIDUALS),
-        verdicts=verdicts_of(result.runs),
+        verdicts=verdicts_of(result.runs, errors),
         body=[readings, Text(_small_print(result), "quiet")],
         panels=[*bare.panels, *_panels(result, request)],
         downloads=downloads(result),

@@ -14,6 +14,7 @@ from core.applications.plane import view_around
 from core.applications.portfolio import Portfolio
 from core.applications.programme import Programme
 from core.applications.result import AppResult
+from core.applications.scenario import example_start
 from core.objectives.base import Objective, View
 
 from ..chart import Chart, Handle, chart_text
@@ -65,10 +66,10 @@ def _evenly_spaced(objective: Objective) -> Objective:
 def _view(result: AppResult) -> View:
     """Around the optimum and a built-in example's own start, so that dragging the start leaves it still."""
     problem, scenario = result.problem, result.scenario
-    example = next((example for example in scenario.app.examples if example.data == scenario.data), None)
-    if not (example and example.x0 and problem.plane.is_whole and problem.objective.minima):
+    x0 = example_start(scenario.app, scenario.data, scenario.inputs)
+    if not (x0 and problem.objective.minima):
         return problem.objective.view
-    return view_around(np.array([problem.start(example.x0), problem.objective.minima[0].x]))
+    return view_around(np.array([problem.start(x0), problem.objective.minima[0].x]))
 
 
 def paths_map(result: AppResult, request: Request, subject: str) -> Map:

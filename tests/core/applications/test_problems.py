@@ -78,6 +78,11 @@ def test_m_keeps_its_digits_when_the_columns_are_badly_scaled(solved):
     assert [known.m, known.M] == pytest.approx(wanted, rel=1e-12, abs=0)
 
 
+def test_the_rounding_of_a_large_mean_is_no_independent_column(solved):
+    result = solved("", a=[0, 1], b=[1e8, 1e8 + 101 * 2.0**-26], y=[1, 3])
+    assert (result.problem.design.left_out, optimum(result)) == (("b",), pytest.approx([1, 2]))
+
+
 def test_a_ridge_shares_the_weight_between_collinear_columns(solved):
     result = solved("ridge=0.001", a=[1, 2, 3, 4], b=[1, 2, 3, 4], y=[2, 4, 6, 8])
     assert optimum(result)[1:] == pytest.approx([2.5 / 2.501] * 2)

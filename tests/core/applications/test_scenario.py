@@ -26,6 +26,11 @@ def test_a_link_writes_its_defaults():
     )
 
 
+def test_an_example_s_start_belongs_to_its_own_columns():
+    assert read("data=tips")[0].x0 == (4, -0.02)
+    assert read("data=tips&x=size")[0].x0 is None
+
+
 def test_a_small_table_travels_in_the_link():
     upload = read_table("a & b;c+d #%\n1,5;2\n2;4,25\n3;5")
     sent, _ = read("data=own", upload)
