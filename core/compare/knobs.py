@@ -10,6 +10,7 @@ import numpy as np
 from ..constants import step_curvature
 from ..errors import InputError, quoted
 from ..link import MAX_COORDINATE
+from ..objectives.base import Minimum, Objective
 from ..params import Choice, Complain, Number, Settings, read_settings, refuse, split_spec
 from ..runspec import NOISE, RunSpec
 from ..scenario import Scenario
@@ -83,6 +84,11 @@ class Span:
         """Whether the constants m and M can change along it."""
         return self.moves_objective or self.name in (START_X, START_Y)
 
+    def at(self, share: float) -> float:
+        """That far along it, on its own scale."""
+        low, high = self.low, self.high
+        return float(low * (high / low) ** share if self.log else low + (high - low) * share)
+
     def values(self, points: int) -> tuple[float, ...]:
         return _values(self, points)
 
@@ -107,27 +113,36 @@ def _values(span: Span, points: int) -> tuple[float, ...]:
     return tuple(sorted({span.low, *(value + 0.0 for value in inner), span.high}))
 
 
-def _step_range(scenario: Scenario) -> tuple[float, float] | None:
-    """From a crawl to past the point where the gradient method, or the heavy ball, blows up."""
-    stepped = [run for run in scenario.runs if run.rule_id == "constant"]
-    if not stepped or any(run.method.id.endswith(("newton", "bfgs", "preconditioned")) for run in stepped):
-        return (0.04, 2.6) if stepped else None
+def bends_at(objective: Objective, minimum: Minimum) -> tuple[float, float]:
+    """The Hessian's least and greatest eigenvalues there; both 0 where it is not finite."""
+    with np.errstate(all="ignore"):
+        H = objective.hess(minimum.x)
+    least, greatest = np.linalg.eigvalsh(H) if np.isfinite(H).all() else (0.0, 0.0)
+    return float(least), float(greatest)
+
+
+def _step_span(scenario: Scenario) -> Span | None:
+    """From a crawl to past the step at which the gradient method, or the heavy ball, is thrown off."""
+    if not (stepped := [run for run in scenario.runs if run.rule_id == "constant"]):
+        return None
+    if any(run.method.id.endswith(("newton", "bfgs", "preconditioned")) for run in stepped):
+        return Span(STEP, 0.04, 2.6)  # their directions carry the scale
     objective = scenario.problem(stepped[0])
     with np.errstate(all="ignore"):
         curvature = step_curvature(objective, scenario.start)
-    if curvature is None or not 1e-5 < curvature.M < 1e10:
+    bends = (curvature and curvature.M, *(bends_at(objective, best)[1] for best in objective.minima[:1]))
+    if not (usable := [M for M in bends if M and 1e-5 < M < 1e10]):
         return None
     reach = 4.2 if any(run.method.id == "heavy-ball" for run in stepped) else 2.6
-    if objective.matrix is None:  # M holds on all of S, and longer steps often work
-        reach *= 3
-    high = float(f"{reach / curvature.M:.2g}")
-    return float(f"{high / 65:.2g}"), high
+    high = float(f"{reach / min(usable):.2g}")
+    low = float(f"{min(high / 65, 0.3 / max(usable)):.2g}")
+    return Span(STEP, low, high, log=high > 100 * low)
 
 
 def suggested_span(scenario: Scenario, name: str) -> Span:
     knob = knobs_of(scenario)[name]
-    if name == STEP and (steps := _step_range(scenario)):
-        return Span(name, *steps)
+    if name == STEP and (steps := _step_span(scenario)):
+        return steps
     if name == MOMENTUM:
         return Span(name, 0.0, 0.96)
     low, high = (end if knob.log else float(f"{end:.12g}") for end in knob.slider or knob.limits)

@@ -43,8 +43,8 @@ OPENINGS = {
     "heat": "f=quadratic,kappa=25,angle=20&run=heavy-ball:constant&tol=1e-6&iters=300"
     "&across=run.t,from=0.005,to=0.165",
     "basins": "f=himmelblau&run=newton:constant,t=1&run=bfgs:wolfe&run=gradient:armijo",
-    "benchmark": "f=rosenbrock&run=gradient:armijo&run=cg:wolfe&run=bfgs:wolfe&run=modified-newton:armijo"
-    "&tol=1e-6&iters=300",
+    "benchmark": "f=rosenbrock&run=gradient:armijo&run=cg:wolfe,beta=polak-ribiere&run=bfgs:wolfe"
+    "&run=modified-newton:armijo&tol=1e-6&iters=300",
 }
 
 

@@ -31,7 +31,9 @@ class Fate(StrEnum):
     STUCK = "got stuck"
     DIVERGED = "diverged"
     LEFT_DOMAIN = "left the domain"
-    NOT_A_MINIMUM = "stopped at a non-minimum"
+    SADDLE = "stopped at a saddle"
+    MAXIMUM = "stopped at a maximum"
+    LEVEL = "stopped on level ground"
     NO_RUN = "could not start"
 
 
@@ -40,8 +42,9 @@ _FATES = {
     Status.BUDGET: Fate.SLOW,
     Status.DIVERGED: Fate.DIVERGED,
     Status.LEFT_DOMAIN: Fate.LEFT_DOMAIN,
-    Status.NOT_A_MINIMUM: Fate.NOT_A_MINIMUM,
+    Status.NOT_A_MINIMUM: Fate.LEVEL,
 }
+_STATIONARY = {"saddle": Fate.SADDLE, "maximum": Fate.MAXIMUM}  # by the last word of the cause
 
 
 class Promised(NamedTuple):
@@ -81,6 +84,8 @@ class Record(NamedTuple):
 
 def record_of(trace: Trace) -> Record:
     fate = _FATES.get(trace.status, Fate.STUCK)
+    if fate == Fate.LEVEL:
+        fate = _STATIONARY.get(trace.ending.cause.rpartition(" ")[2], fate)
     if trace.steps == 0 and not math.isfinite(trace.f[0]):
         fate = Fate.NO_RUN
     return Record(fate, trace.ending, trace.steps, sum(trace.totals))

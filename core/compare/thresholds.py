@@ -10,7 +10,7 @@ from ..constants import survey
 from ..objectives.base import Basis, Objective
 from ..runspec import RunSpec
 from ..scenario import Scenario
-from .knobs import MOMENTUM, STEP
+from .knobs import MOMENTUM, STEP, bends_at
 from .plane import Plane
 from .sweep import Sweep
 
@@ -50,14 +50,12 @@ class _Bowl(NamedTuple):
 def _bowl(objective: Objective) -> _Bowl | None:
     if len(objective.minima) != 1 or objective.feasible:
         return None
-    with np.errstate(all="ignore"):
-        H = objective.hess(objective.minima[0].x)
-    if not np.isfinite(H).all() or not (bends := np.linalg.eigvalsh(H))[-1] > 0:
+    m, M = bends_at(objective, objective.minima[0])
+    if not M > 0:
         return None
     if objective.matrix is not None:
-        return _Bowl(float(bends[0]), float(bends[-1]), "M", "the method diverges from almost every start")
-    claim = "the minimum repels the method (λ is the largest eigenvalue of the Hessian there)"
-    return _Bowl(float(bends[0]), float(bends[-1]), "λ", claim)
+        return _Bowl(m, M, "M", "the method diverges from almost every start")
+    return _Bowl(m, M, "λ", "the minimum repels the method (λ is the Hessian's largest eigenvalue there)")
 
 
 def _edge(run: RunSpec) -> tuple[str, float] | None:
@@ -92,7 +90,7 @@ def _of_the_step(scenario: Scenario) -> list[Threshold]:
     for index, run in enumerate(scenario.runs):
         if run.rule_id != "constant":
             continue
-        if run.method.id in ("gradient", "projected"):
+        if run.method.id == "gradient":
             found += _of_the_gradient_step(scenario, run)
         if run.method.id in ("newton", "modified-newton"):
             found.append(
@@ -132,11 +130,13 @@ def curves(plane: Plane) -> list[Curve]:
         return []
     label, edge = _EDGES[run.method.id]
     beta = np.array(plane.ys if names[1] == MOMENTUM else plane.xs)
-    found = [Curve(f"t = {label}/{bowl.name}", edge(beta) / bowl.M, beta, f"For longer steps {bowl.claim}.")]
+    found = [
+        Curve(f"t = {label}/{bowl.name}", edge(beta) / bowl.M, beta, f"Past the dashed line {bowl.claim}.")
+    ]
     if run.method.id == "heavy-ball" and bowl.m > 0:
         low, high = math.sqrt(bowl.m), math.sqrt(bowl.M)
         best = np.array([4 / (high + low) ** 2]), np.array([((high - low) / (high + low)) ** 2])
-        meaning = "t = 4/(√M + √m)² and β = ((√κ − 1)/(√κ + 1))² give the best rate in the long run"
+        meaning = "Polyak's t = 4/(√M + √m)² and β = ((√κ − 1)/(√κ + 1))² have the best rate in the long run"
         where = "." if bowl.name == "M" else ", with m and M taken at the minimum."
         found.append(Curve("Polyak's pair", *best, meaning + where))
     return found if names[0] == STEP else [curve._replace(x=curve.y, y=curve.x) for curve in found]

@@ -17,7 +17,7 @@ from ..chart import Chart, PlotlyTrace, markers, run_colour
 from ..controls import Button
 from ..descent.contours import contours, has_equal_scales, padded
 from ..screen import Request, Screen
-from .cells import GREYS, swatch, unlisted
+from .cells import colour_bar, greys_of, unlisted
 from .plane import PlaneView, outlined
 from .runs import brief, number_cell, share_cell
 
@@ -59,7 +59,7 @@ class BasinView(PlaneView):
         basin, told = self._basin(record), brief(record, self.study.counted)
         return told if basin is None else f"{self._name(basin)}, {told}"
 
-    def _stars(self) -> list[PlotlyTrace]:
+    def _numbered(self) -> list[PlotlyTrace]:
         if not self._minima:
             return []
         x, y, _ = zip(*self._minima, strict=True)
@@ -73,20 +73,18 @@ class BasinView(PlaneView):
         return [unlisted(outlined(markers(x, y, "@ink") | numbers, 17, "circle"))]
 
     def _basins(self) -> list[PlotlyTrace]:
-        reached = sorted({basin for r in self.records.values() if (basin := self._basin(r)) is not None})
+        reached = {self._basin(record) for record in self.records.values()} - {None}
         if not reached:
             return []
-        keys = [swatch(self._name(basin), self._colours[basin]) for basin in reached]
-        if len(reached) > COLOURS:
-            keys = [
-                swatch("a minimum (colours repeat)", self._colours[0]),
-                *keys[-1:] * (reached[-1] == len(self._minima)),
-            ]
-        return [self.cells.by_kind(self._basin, self._colours, self.describe), *keys]
+        names = [*(str(number + 1) for number in range(len(self._minima))), "other"]
+        names = names if len(self._minima) in reached else names[:-1]
+        ticks = dict(list(enumerate(names))[:: 1 + len(names) // 26])
+        basins = self.cells.by_kind(self._basin, self._colours[: len(names)], self.describe)
+        return [basins | {"showscale": True, "colorbar": colour_bar("minimum reached", ticks)}]
 
     def _map(self, name: str, title: str, traces: list[PlotlyTrace]) -> Chart:
         """A zoom asks again with what is in view, and then a button offers to map just that."""
-        chart = self.chart(name, title, [*traces, *self.cells.failures(), *self._stars()])
+        chart = self.chart(name, title, [*traces, *self.cells.failures(), *self._numbered()])
         if self.plane.across.log or self.plane.up.log:
             return chart
         tools = list(chart.tools)
@@ -98,20 +96,21 @@ class BasinView(PlaneView):
             equal=has_equal_scales(self._area),
             grid=contours(self.plane.scenario.objective.build(), padded(self._area)).grid,
             tools=tools,
-            layout={**chart.layout, "xaxis": tight, "yaxis": tight},
+            layout={**chart.layout, "xaxis": tight, "yaxis": tight, "margin": {"r": 70}},
         )
 
     def _outcomes(self) -> Table:
         groups: dict[tuple[int, str], list[tuple[int, int]]] = defaultdict(list)
         for cell, record in self.records.items():
             basin = self._basin(record)
-            groups[(len(self._minima) + 1, record.status) if basin is None else (basin, "")].append(cell)
+            groups[(len(self._minima) + 1, brief(record)) if basin is None else (basin, "")].append(cell)
+        greys = greys_of(self.records.values())
         rows: list[list[str | Cell]] = []
-        for (basin, status), cells in sorted(groups.items()):
+        for (basin, failure), cells in sorted(groups.items()):
             example, records = cells[len(cells) // 2], [self.records[cell] for cell in cells]
             record = self.records[example]
-            if status:
-                outcome, where = Cell(brief(record), colour=GREYS[record.fate]), record.message
+            if failure:
+                outcome, where = Cell(failure, colour=greys[record.fate]), record.message
             else:
                 outcome, where = Cell(self._name(basin), colour=self._colours[basin]), ""
                 if record.minimum:

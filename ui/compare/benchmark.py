@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 from core.compare.benchmark import Benchmark, Trial, performance_ratios, profile, seeded_start
 from core.compare.job import Findings
@@ -19,7 +19,7 @@ from ..screen import Panel, Screen
 from .cells import LEGEND, Cells, count_tabs, unlisted
 from .runs import OPEN, Exported, brief, csv_download, failures, link_cell, number_cell, run_names, share_cell
 
-HEIGHT = 365
+HEIGHT = 355
 _NOTE = (
     "Every solver faces the same test from the same starts, and a failure counts against it. Medians are over"
     " its successes alone. An evaluation is one call of f, the gradient or the Hessian. SciPy does not run in"
@@ -30,11 +30,8 @@ _NOTE = (
 def problem_name(spec: ObjectiveSpec) -> str:
     if not spec.id:
         return "your formula"
-    unusual = [
-        f"{p.name}={text}"
-        for p, (_, text) in zip(spec.family.params, spec.settings.pairs(), strict=False)
-        if spec.settings[p.name] != p.default
-    ]
+    usual = {param.name: param.default for param in spec.family.params}
+    unusual = [f"{name}={text}" for name, text in spec.settings.pairs() if spec.settings[name] != usual[name]]
     return " ".join([spec.id, *unusual])
 
 
@@ -45,7 +42,11 @@ class BenchmarkView:
         self._problems = [problem_name(spec) for spec in benchmark.problems]
         outside = [f"SciPy {REFERENCES[reference]}" for reference in benchmark.references]
         self._names = [*run_names(benchmark.runs), *outside]
-        self._short_names = [*(run.method.title for run in benchmark.runs), *outside]
+        titles = [run.method.title for run in benchmark.runs]
+        numbered = [
+            f"{title} ({n + 1})" if titles.count(title) > 1 else title for n, title in enumerate(titles)
+        ]
+        self._short_names = [*numbered, *outside]
         self._colours = [*map(run_colour, range(len(benchmark.runs))), "@ink", "@muted"]
 
     def _start(self, trial: Trial) -> str:
@@ -60,7 +61,7 @@ class BenchmarkView:
         # The line begins at the share of cases won, and runs on level to the share solved.
         won, solved = ratios.count(1.0), shares[-1] if shares else 0
         x, y = [1, *ratios[won:], widest], [shares[won - 1] if won else 0, *shares[won:], solved]
-        stairs = line(x, y, self._colours[solver], self._names[solver], 2, dash)
+        stairs = line(x, y, self._colours[solver], self._short_names[solver], 2, dash)
         yield stairs | {"line": {**stairs["line"], "shape": "hv"}, "hoverinfo": "skip", "hovertemplate": None}
         texts = [
             f"{self._problems[trial.problem]} from {self._start(trial)}<br>"
@@ -69,7 +70,8 @@ class BenchmarkView:
         ]
         dots = markers(ratios, shares, self._colours[solver], self._short_names[solver], 3)
         hover = {"text": texts, "hovertemplate": "%{text}<extra>%{fullData.name}</extra>"}
-        yield unlisted(dots | hover | {"meta": {"id": f"{solver}/{len(self._scored)}"}})
+        # The dots are there to be pointed at. Drawn, they would fill the gaps of a dashed line.
+        yield unlisted(dots | hover | {"opacity": 0, "meta": {"id": f"{solver}/{len(self._scored)}"}})
 
     def _profiles(self) -> Chart:
         widest = 1.3 * max([2.0, *(ratio for ratio in self._ratios.values() if ratio < float("inf"))])
@@ -173,7 +175,7 @@ class BenchmarkView:
         benchmark = self._benchmark
         if trace == "cell":
             solver, start = divmod(round(x), benchmark.starts + 1)
-            if (trial := Trial(start, round(y), solver)) in self._scored:
+            if (trial := Trial(start, round(y), solver)) in chain.from_iterable(benchmark.levels()):
                 return benchmark.scenario_at(trial)
         which, _, drawn = trace.partition("/")
         if which.isdecimal() and drawn.isdecimal() and int(drawn) <= len(self._scored):

@@ -1,8 +1,14 @@
-"""Grids of runs as heat maps. Colour means that a run converged, and grey that it did not."""
+"""Grids of runs as heat maps. Colour means that a run converged, and grey that it did not.
+
+A run that was only too slow is pale. One that failed outright is darker, and dotted, so that it cannot be
+mistaken for any colour.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from core.compare.link import COUNT, Study
 from core.compare.record import Fate, Record
@@ -15,14 +21,7 @@ Records = Sequence[Sequence[Record | None]]
 
 # Lightness falls all along it and it has no grey, so it reads in both themes and under colour blindness.
 COST_SCALE = ((0, "#ffeb70"), (0.35, "#fbab2c"), (0.7, "#dd5519"), (1, "#8f1d0b"))
-GREYS = {
-    Fate.SLOW: "@ink/0.13",
-    Fate.STUCK: "@ink/0.3",
-    Fate.DIVERGED: "@ink/0.47",
-    Fate.LEFT_DOMAIN: "@ink/0.64",
-    Fate.NOT_A_MINIMUM: "@ink/0.8",
-    Fate.NO_RUN: "@paper",
-}
+SLOW_GREY = "@ink/0.13"
 LEGEND = {
     "showlegend": True,
     "legend": {
@@ -45,9 +44,29 @@ def unlisted(trace: PlotlyTrace) -> PlotlyTrace:
     return {**trace, "showlegend": False}
 
 
-def swatch(name: str, colour: str) -> PlotlyTrace:
+def greys_of(records: Iterable[Record]) -> dict[Fate, str]:
+    """For the failures that occur, as far apart as their number allows."""
+    seen = {record.fate for record in records}
+    plain = {Fate.SLOW: SLOW_GREY, Fate.NO_RUN: "@paper"}
+    outright = [fate for fate in Fate if fate in seen and _is_outright(fate)]
+    shades = np.linspace(0.4, 0.85, len(outright))
+    greys = plain | {fate: f"@ink/{shade:.2f}" for fate, shade in zip(outright, shades, strict=True)}
+    return {fate: greys[fate] for fate in Fate if fate in seen and fate in greys}
+
+
+def _is_outright(fate: Fate) -> bool:
+    return fate not in (Fate.CONVERGED, Fate.SLOW, Fate.NO_RUN)
+
+
+def colour_bar(title: str, ticks: Mapping[Any, str]) -> dict[str, Any]:
+    labels = {"title": {"text": title, "side": "right"}, "tickvals": [*ticks], "ticktext": [*ticks.values()]}
+    return labels | {"thickness": 12, "outlinewidth": 0, "xpad": 4, "tickangle": 0}
+
+
+def swatch(name: str, colour: str, dotted: bool = False) -> PlotlyTrace:
     """An entry in the legend, and nothing on the chart."""
-    marker = {"color": colour, "size": 13, "symbol": "square", "line": {"color": "@muted", "width": 0.5}}
+    symbol, edge = ("square-dot", "@paper") if dotted else ("square", "@muted/0.4")
+    marker = {"color": colour, "size": 14, "symbol": symbol, "line": {"color": edge, "width": 1}}
     return markers([None], [None], colour, name) | {"marker": marker, "hoverinfo": "skip"}
 
 
@@ -84,33 +103,35 @@ class Cells:
 
     def by_kind(
         self, kind: Callable[[Record], int | None], colours: Sequence[str], text: Callable[[Record], str]
-    ) -> PlotlyTrace:
+    ) -> dict[str, Any]:
         bands = [[(n + edge) / len(colours), colour] for n, colour in enumerate(colours) for edge in (0, 1)]
         scale = {"colorscale": bands, "zmin": -0.5, "zmax": len(colours) - 0.5, "showscale": False}
         return self._heatmap(kind, text) | scale
 
     def failures(self) -> list[PlotlyTrace]:
-        seen = {record.fate for record in self._present()}
-        if not (fates := [fate for fate in GREYS if fate in seen]):
+        if not (greys := greys_of(self._present())):
             return []
-        kinds = {fate: number for number, fate in enumerate(fates)}
-        greys = self.by_kind(lambda record: kinds.get(record.fate), [GREYS[fate] for fate in fates], brief)
-        return [greys, *(swatch(fate.value, GREYS[fate]) for fate in fates)]
+        kinds = {fate: number for number, fate in enumerate(greys)}
+        dotted = [
+            (x, y)
+            for y, row in zip(self._y, self._records, strict=True)
+            for x, record in zip(self._x, row, strict=True)
+            if record and _is_outright(record.fate)
+        ]
+        x, y = np.reshape(dotted, (-1, 2)).T
+        return [
+            self.by_kind(lambda record: kinds.get(record.fate), [*greys.values()], brief),
+            unlisted(markers(x, y, "@paper", size=2)),
+            *(swatch(fate.value, grey, _is_outright(fate)) for fate, grey in greys.items()),
+        ]
 
     def costs(self, counted: str) -> list[PlotlyTrace]:
         """On a log scale, with its colour bar."""
         if not (costs := [max(record.cost(counted), 1) for record in self._present() if record.converged]):
             return []
         low, high = min(costs), max(*costs, min(costs) + 1)
-        marks = _round_counts(low, high)
-        bar = {
-            "title": {"text": f"{counted} to converge", "side": "right"},
-            "tickvals": [math.log10(mark) for mark in marks],
-            "ticktext": [f"{mark:,}" for mark in marks],
-            "thickness": 12,
-            "outlinewidth": 0,
-            "xpad": 4,
-        }
+        ticks = {math.log10(mark): f"{mark:,}" for mark in _round_counts(low, high)}
+        bar = colour_bar(f"{counted} to converge", ticks)
 
         def height(record: Record) -> float | None:
             return round(math.log10(max(record.cost(counted), 1)), 3) if record.converged else None

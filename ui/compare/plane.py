@@ -24,12 +24,8 @@ LISTED = 9  # rows and columns of the table of links
 
 def _axis(span: Span, label: str, points: int) -> Axis:
     """Out to the edges of the finest cells, so that the axes hold still as the picture fills in."""
-    values = span.values(points)
-    if span.log:
-        half = (span.high / span.low) ** (0.5 / (len(values) - 1))
-        return Axis(chart_text(label), (span.low / half, span.high * half), log=True)
-    half = 0.5 * (span.high - span.low) / (len(values) - 1)
-    return Axis(chart_text(label), (span.low - half, span.high + half))
+    half = 0.5 / (len(span.values(points)) - 1)
+    return Axis(chart_text(label), (span.at(-half), span.at(1 + half)), span.log)
 
 
 def _some(places: Sequence[int]) -> list[int]:
@@ -62,7 +58,7 @@ class PlaneView:
             _axis(plane.up, self.labels[1], plane.points),
             subject=f"{plane.across} {plane.up}",
             click=OPEN,
-            tools=[count_tabs(self.study)] if name != "basins" else [],
+            tools=[] if name == "basins" else [count_tabs(self.study)],
             layout=LEGEND | {"xaxis": {"showgrid": False}, "yaxis": {"showgrid": False}},
         )
 
@@ -72,10 +68,10 @@ class PlaneView:
     def describe(self, record: Record) -> str:
         return brief(record, self.study.counted)
 
-    def verdict(self, opening: str = "") -> Verdict:
+    def verdict(self, ending: str = "") -> Verdict:
         name = run_names(self.study.scenario.runs)[self.study.which]
         good = not self.records or any(record.converged for record in self.records.values())
-        return Verdict(run_colour(self.study.which), name, opening + tally(self.records.values()), "", good)
+        return Verdict(run_colour(self.study.which), name, tally(self.records.values()) + ending, "", good)
 
     def _links(self) -> list[Block]:
         columns, (across, up) = _some(self.picture.columns), self.labels
@@ -120,7 +116,7 @@ class PlaneView:
         where = (
             f"{self.labels[0]} = {short(self.plane.xs[i])} and {self.labels[1]} = {short(self.plane.ys[j])}"
         )
-        return f"Best: {self.describe(self.records[i, j])}, at {where}. "
+        return f" The best took {self.describe(self.records[i, j])}, at {where}."
 
     def screen(self) -> Screen:
         theory = curves(self.plane)
@@ -136,7 +132,5 @@ class PlaneView:
             "Each cell is a whole run: click one to open it in Explore.",
             [self.chart("heat", "Cost of reaching the tolerance", traces)],
             self.verdict(self._best()),
-            [Text(" ".join(f"{curve.label}: {curve.meaning}" for curve in theory), "quiet")]
-            if theory
-            else [],
+            [Text(" ".join(curve.meaning for curve in theory), "quiet")] if theory else [],
         )

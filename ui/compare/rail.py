@@ -20,11 +20,12 @@ from core.compare.link import (
 from core.objectives import CATALOGUE
 from core.text import exact
 
-from ..blocks import Block, Fold, Row
+from ..blocks import Block, Fold, Link, Row
 from ..controls import Group, Select, Slider, Switch, Tabs, TextBox, control_for
 from ..descent.runs import run_groups, stopping_group
 from ..explore.rail import rail as explore_rail
 from .benchmark import problem_name
+from .examples import EXAMPLES
 from .runs import run_names
 
 _CAPS = {"iters": MAX_STEPS, "evals": MAX_EVALUATIONS}
@@ -99,6 +100,13 @@ def _set_by_the_study(study: Study) -> set[str]:
     return own | ({"x0"} if {"x0.x", "x0.y"} <= names else set())
 
 
+def _examples(kind: str) -> Fold:
+    links = [
+        Link(name, "compare", f"study={kind}&{link}".rstrip("&")) for name, link in EXAMPLES[kind].items()
+    ]
+    return Fold("Examples", links)
+
+
 def rail(study: Study) -> list[Group]:
     scenario, experiment = study.scenario, study.experiment
     if isinstance(experiment, Benchmark):
@@ -108,6 +116,6 @@ def rail(study: Study) -> list[Group]:
         controls, groups = _study_controls(study), explore_rail(scenario)
     hidden = {"seconds", *_set_by_the_study(study)}
     return [
-        Group("", [Tabs(KIND.name, KIND.label, study.kind, KIND.options), *controls]),
+        Group("", [Tabs(KIND.name, KIND.label, study.kind, KIND.options), *controls, _examples(study.kind)]),
         *(replace(group, blocks=_fitted(group.blocks, hidden)) for group in groups),
     ]
