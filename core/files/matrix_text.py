@@ -19,6 +19,7 @@ _OPENING = re.compile(r"\s*(?:\w+\s*:?=\s*)?(?:[\w.]+\(\s*)?(?=[\[{])")
 _CLOSING = re.compile(r"[\s,]*(?:(?:dtype|shape)\s*=[^)]*\)?[\s,]*)*\)?[\s;]*")
 _COMMON_FACTOR = re.compile(r"^ *(1\.0e[+-]\d{1,3}) \* *$", re.MULTILINE)  # as MATLAB displays it
 _MAX_FIELDS = (MAX_WRITTEN_OUT + 2) ** 2
+_MAX_ROWS = MAX_UNKNOWNS + 100  # a vector, under a title
 _MAX_ODD_FIELDS = 250_000  # fractions and the like, which are read one at a time
 _TOO_LARGE = (
     f"A matrix written out in full can be up to {MAX_WRITTEN_OUT:,} × {MAX_WRITTEN_OUT:,}: "
@@ -45,6 +46,8 @@ def _loose_rows(pieces: list[tuple[int, str]]) -> list[Row]:
 
 
 def _bracketed_rows(text: str, start: int) -> list[Row]:
+    if text.count(";") > _MAX_ROWS:
+        raise InputError(_TOO_LARGE)
     text = text.replace("{", "[").replace("}", "]")
     end = text.rfind("]") + 1
     if text.count("[") != text.count("]") or end <= start:
@@ -79,10 +82,10 @@ def _delimited_rows(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
             fields.pop()
         if fields:
             rows.append(Row(line, fields))
-    while rows and len(rows[-1].fields) < 2 * MAX_WRITTEN_OUT and not any(row.fields[0] for row in rows):
-        rows = [Row(line, fields[1:]) for line, fields in rows]  # a spreadsheet's empty first column
-        if (room := room - len(rows) - _MAX_FIELDS // 10) < 0:
-            break
+    # A spreadsheet's table need not begin in its first column.
+    indents = (next(place for place, field in enumerate(row.fields) if field) for row in rows)
+    if rows and not rows[-1].fields[0] and (margin := min(indents)):
+        return [Row(line, fields[margin:]) for line, fields in rows]
     return rows
 
 
@@ -99,7 +102,7 @@ def _with_decimal_points(rows: list[Row], certain: bool) -> list[Row]:
 
 def _plain_rows(text: str) -> list[Row]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if len(lines) == 1 and '"' not in text:  # 4, 1; 1, 3
+    if len(lines) == 1 and '"' not in text and text.count(";") <= _MAX_ROWS:  # 4, 1; 1, 3
         return _loose_rows([(lines[0][0], part) for part in re.sub(r"^\s*\w+\s*=", "", text).split(";")])
     sample = "\n".join(line.strip()[:2000].rstrip(";") for _, line in lines[len(lines) // 2 :][:20])
     unquoted = re.sub(r'"[^"]*"', "0", sample)
@@ -180,7 +183,7 @@ def _numbers(rows: list[Row]) -> Array:
 
 def read_written_out(text: str) -> Array:
     """A table of numbers of any shape."""
-    if sum(map(text.count, "\n[{")) > 2 * MAX_UNKNOWNS + 100 or text.count(";") > _MAX_FIELDS:
+    if sum(map(text.count, "\n[{")) > _MAX_ROWS or text.count(";") > _MAX_FIELDS:
         raise InputError(_TOO_LARGE)
     if not text.isascii():
         for odd, plain in _LOOKALIKES.items():

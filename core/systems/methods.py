@@ -13,6 +13,8 @@ from .matrix import Matrix
 from .spectrum import Spectrum
 from .steps import Step, conjugate_gradients, richardson, steepest_descent
 
+LEAST_DIVISOR = 1e-80  # under this, the scaled system could overflow
+
 
 @dataclass(frozen=True)
 class Method:
@@ -110,9 +112,9 @@ class SystemRun:
                 f"CG needs a symmetric matrix, but entry ({i + 1}, {j + 1}) is {here} and "
                 f"({j + 1}, {i + 1}) is {there}: use GMRES, which takes any matrix."
             )
-        if self.jacobi and not matrix.diagonal.all():
-            row = int(abs(matrix.diagonal).argmin()) + 1
-            return f"Jacobi divides by the diagonal, which is zero in row {row:,}: use GMRES instead."
+        if self.jacobi and (least := float(abs(matrix.diagonal).min())) < LEAST_DIVISOR:
+            row, size = int(abs(matrix.diagonal).argmin()) + 1, "all but zero" if least else "zero"
+            return f"Jacobi divides by the diagonal, which is {size} in row {row:,}: use GMRES instead."
         if self.settings.get("t") == "best" and not (matrix.symmetric and spectrum.positive):
             return "Richardson’s best step needs a symmetric positive definite matrix: give t a value."
         return None

@@ -104,11 +104,17 @@ class Referee:
 
     def trace(self, ending: Ending) -> SystemTrace:
         residual = np.array(self._residuals)
-        rising = (
-            len(residual) > 20 and (np.diff(residual[-20:]) > 0).all() and residual[-1] > 100 * residual[0]
-        )
-        if ending.status == Status.BUDGET and rising:
-            ending = Ending(Status.DIVERGED, "the residual rises at every step")
         energy = None if self._solution is None else np.sqrt(np.abs(self._energies))
+        error = residual if energy is None else energy
+        rising = len(error) > 20 and (np.diff(error[-20:]) > 0).all() and error[-1] > 10 * error[0]
+        if ending.status == Status.BUDGET and rising:
+            # Where A is not symmetric, the residual can rise for a long time and still fall in the end.
+            lasting = self._system.matrix.symmetric
+            cause = "the residual rises at every step"
+            ending = (
+                Ending(Status.DIVERGED, cause)
+                if lasting
+                else Ending(Status.BUDGET, f"{ending.cause}, and {cause}")
+            )
         claimed, recipes = np.array(self._claimed), tuple(self._recipes)
         return SystemTrace(self._x, residual, claimed, energy, recipes, self._system.scale, ending)

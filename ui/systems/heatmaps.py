@@ -38,8 +38,9 @@ def _heatmap(name: str, title: str, values: Array, colour: str, first: int, subj
     """The colour is the number of digits. Rows count down, as a matrix's do."""
     with np.errstate(all="ignore"):
         digits = np.round(np.log10(abs(values)), 1)
-    top = float(np.ceil(np.nanmax(digits, initial=-300)))
-    bottom = top - 4 if np.quantile(digits[np.isfinite(digits)], 0.1) > top - 5 else top - DECADES
+    known = digits[np.isfinite(digits)] if np.isfinite(digits).any() else np.zeros(1)
+    top = float(np.ceil(known.max()))
+    bottom = top - 4 if np.quantile(known, 0.1) > top - 5 else top - DECADES
     ticks = np.linspace(bottom, top, 5)
     rows, columns = values.shape
     trace = {

@@ -41,6 +41,12 @@ def _paths(result: SystemResult, axes: Array, origin: Array) -> list[PlotlyTrace
     return traces
 
 
+def _cut(result: SystemResult) -> int:
+    """The step at which the first path breaks off, or 0 if all are whole."""
+    replays = [replay_of(result, solved) for solved in solved_runs(result).values()]
+    return min((replay.affordable for replay in replays if replay.affordable < replay.steps), default=0)
+
+
 def _equations(A: Array, b: Array, view: View) -> list[PlotlyTrace]:
     middle, reach = np.array([view.left + view.right, view.bottom + view.top]) / 2, view.right - view.left
     traces = []
@@ -70,9 +76,10 @@ def plane_chart(result: SystemResult, request: Request) -> Chart:
     )
     around = request.views.get("map") or padded(view)
     solution = [markers(centre[:1], centre[1:], "@ink", "solution", 11, "star")] if rank == 2 else []
+    title = "The two equations, over contours of " + ("the energy" if symmetric else "‖b − Ax‖")
     return Chart(
         "map",
-        "The two equations, over contours of " + ("the energy" if symmetric else "‖b − Ax‖"),
+        f"The first {cut:,} steps" if (cut := _cut(result)) else title,
         [*_equations(A, b, view), *_paths(result, np.eye(2), np.zeros(2)), *solution],
         Axis("x₁", (view.left, view.right)),
         Axis("x₂", (view.bottom, view.top)),
@@ -136,8 +143,6 @@ def projection_panel(result: SystemResult, text: str | None, subject: str) -> li
     absent = abs(start) <= 1e-12 * np.linalg.norm(error)
     across, up = 1.3 * np.where(absent, abs(start[~absent]).max(initial=0) or 1.0, abs(start))
     view = View(-across, across, -up, up)
-    replays = [replay_of(result, solved) for solved in solved_runs(result).values()]
-    cut = [replay.affordable for replay in replays if replay.affordable < replay.steps]
     names = [
         f"error along eigenvector {i:,} (λ = {value:.4g})" for i, value in zip(chosen, values, strict=True)
     ]
@@ -153,7 +158,7 @@ def projection_panel(result: SystemResult, text: str | None, subject: str) -> li
         height=420,
     )
     notes = [f"The start has no error along eigenvector {i:,}." for i in np.array(chosen)[absent].tolist()]
-    notes += [f"So large a run is drawn for its first {min(cut):,} steps only."] if cut else []
+    notes += [f"Runs this costly are drawn for their first {cut:,} steps."] if (cut := _cut(result)) else []
     about = Prose(
         "Along an eigenvector the error is multiplied by $p_k(\\lambda)$. Parts with a large $\\lambda$ "
         "weigh most in the energy, whose contours these are, and go first. Parts with a small one linger."

@@ -35,7 +35,8 @@ def _spread(count: int, most: int) -> NDArray[np.int_]:
 
 
 def _degrees(solved: Solved, steps: Steps) -> list[int]:
-    return np.minimum(steps, solved.trace.steps).tolist()
+    """Without the repeats after the run's end: the stage holds the last frame."""
+    return np.unique(np.minimum(steps, solved.trace.steps)).tolist()
 
 
 def _frames(x: Array, y: Array) -> Array:
@@ -86,7 +87,7 @@ def _real_tracks(
     def curve(steps: Steps) -> Array:
         degrees = _degrees(solved, steps)
         values, left = left_at(tuple(degrees))
-        between = _points(axis, marks, int(np.clip(POINTS_SENT // len(steps), 160, 700)))
+        between = _points(axis, marks, int(np.clip(POINTS_SENT // len(degrees), 160, 700)))
         points = np.concatenate([values, between])
         p = residual_polynomials(solved.trace.recipes, points, degrees)
         # At an eigenvalue that has been found, the root is too sharp to evaluate: the run itself shows it.
@@ -143,17 +144,19 @@ def _level_tracks(focus: Focus, view: View) -> list[Track]:
     solved, (_, _, grid) = focus.solved, view.grid(GRID)
     trace = solved.trace
 
+    @lru_cache(maxsize=1)
+    def heights(degrees: tuple[int, ...]) -> Array:
+        return abs(residual_polynomials(trace.recipes[:MAX_LEVEL_STEPS], grid[0] + 1j * grid[1], degrees))
+
     def outlines(steps: Steps, levels: Array) -> Array:
-        degrees = _degrees(solved, steps)
-        wanted = sorted(set(degrees))
-        heights = residual_polynomials(trace.recipes[:MAX_LEVEL_STEPS], grid[0] + 1j * grid[1], wanted)
-        rings = {}
-        for k, p in zip(wanted, heights, strict=True):
-            z = np.nan_to_num(np.log10(abs(p) / levels[k]), nan=99, posinf=99, neginf=-99).reshape(GRID, GRID)
-            rings[k] = np.array(outlines_under(view, z, np.zeros(1))[0]).T
-        frames = np.full((len(degrees), max(map(len, rings.values())), 2), np.nan)
-        for frame, k in zip(frames, degrees, strict=True):
-            frame[: len(rings[k])] = rings[k]
+        degrees = tuple(sorted({min(k, MAX_LEVEL_STEPS + 1) for k in _degrees(solved, steps)}))
+        rings = []
+        for k, p in zip(degrees, heights(degrees), strict=True):
+            z = np.nan_to_num(np.log10(p / levels[k]), nan=99, posinf=99, neginf=-99).reshape(GRID, GRID)
+            rings.append(np.array(outlines_under(view, z, np.zeros(1))[0]).T)
+        frames = np.full((len(rings), max(map(len, rings)), 2), np.nan)
+        for frame, ring in zip(frames, rings, strict=True):
+            frame[: len(ring)] = ring
         return frames
 
     gained = trace.residual / (trace.residual[0] or 1.0)

@@ -46,6 +46,16 @@ def test_no_run_crosses_a_bound_or_outlasts_its_promise_unless_it_says_so(seed):
                 assert len(run["residual"]) - 1 <= bound["promised_steps"]
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_elman_holds_where_the_symmetric_part_is_definite(seed):
+    rng = np.random.default_rng(seed)
+    skew = rng.standard_normal((8, 8))
+    A = np.diag(1 + rng.random(8)) + 10.0 ** (seed % 3 - 1) * (skew - skew.T)
+    for run in core.system(A, ["gmres", "gmres,restart=1"], x0="random", tol=0, iters=200)["runs"]:
+        (elman,) = run["bounds"]
+        assert not above(elman).any()
+
+
 def test_the_curves_and_constants_match_an_independent_calculation():
     rng = np.random.default_rng(1)
     A, b, k = definite(rng, 12, 300), rng.standard_normal(12), np.arange(6)

@@ -124,6 +124,9 @@ def test_r_distinct_eigenvalues_end_cg_in_r_steps(r):
         ("a=5&run=cg", "converged", 1, ""),
         (f"a=1,0;0,1e-30&b=ones&run={JACOBI}", "converged", 1, ""),
         ("a=3,0;0,3&run=richardson", "diverged", 40, "without limit"),
+        ("a=2.1,0;0,1&run=richardson&iters=50", "diverged", 50, "rises at every step"),
+        ("a=0.01,1;0,0.01&b=0,1&run=richardson&iters=50", "budget", 50, "rises at every step"),
+        ("a=0.01,1;0,0.01&b=0,1&run=richardson", "converged", 2617, ""),  # ‖r‖ ≈ k·0.99^(k−1)
         ("a=2,0;0,2&run=richardson&iters=9", "budget", 9, "budget"),
     ],
 )

@@ -1,0 +1,43 @@
+import gzip
+import io
+
+import scipy.io
+from playwright.sync_api import expect
+from scipy import sparse
+
+
+def test_the_designer_and_the_playback_bar_move_the_charts(visit):
+    person = visit("/systems")
+    assert {"CG", "cg-chebyshev", "kantorovich"} <= set(person.traces("errors"))
+    curve = person.page.locator('[data-track="line"] path').first
+    last = curve.get_attribute("d")
+    person.page.get_by_role("button", name="First step").click()
+    expect(curve).not_to_have_attribute("d", last)
+
+    person.type("matrix.width", "0")
+    assert "Converged in 4 steps" in person.verdicts[0]
+    person.control("matrix.clusters").press("ArrowRight")
+    expect(person.page.get_by_test_id("verdict").first).to_contain_text("Converged in 5 steps")
+
+    person.settle().choose("matrix", "typed")
+    person.type("a", "[2 1; 0 3]")
+    assert "CG needs a symmetric matrix" in person.verdicts[0]
+    person.press("Use GMRES instead of CG")
+    assert person.link["run"] == ["gmres,restart=never"]
+    expect(person.page.get_by_test_id("start")).to_be_visible()
+
+
+def test_an_upload_is_solved_and_stays_with_its_viewer(visit):
+    person, file = visit("/systems?panel=orthogonality"), io.BytesIO()
+    scipy.io.mmwrite(file, sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(100, 100)))
+    person.upload("matrix-file", "rod.mtx.gz", gzip.compress(file.getvalue()))
+    assert "Converged in 50 steps" in person.verdicts[0]
+    assert person.traces("conjugacy")[0]["type"] == "heatmap"
+
+    person.upload("matrix-file", "bad.csv", b"1,2\n3,oops")
+    assert "Line 2 has “oops”" in person.notices[0]
+    assert "100 unknowns" in person.text
+
+    person.press("Share")
+    assert "A link cannot carry an upload this large" in person.text
+    assert "too large for a link" in visit(person.page.url).notices[0]
