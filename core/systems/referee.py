@@ -17,6 +17,7 @@ ADRIFT = 1e-3  # a method whose own residual is this share of the true one has n
 VANISHED = 1e-30  # only b = 0 gets this far, and squares would soon underflow
 PATIENCE = 50
 RECIPE_BYTES = 2_000_000  # enough for 10,000 steps of CG, or a cycle of 650 of GMRES
+_AT_FLOOR = Ending(Status.STALLED, "rounding lets the residual fall no further")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +78,16 @@ class Referee:
             self._energies.append(dot(np.subtract(self._solution, step.x, out=self._error), r))
         if size <= self._goal:
             return Ending(Status.CONVERGED)
-        if not size <= ESCAPE * self._residuals[0]:
+        # On an ill-scaled matrix the residual can soar while the error falls.
+        closer = self._energies and abs(self._energies[-1]) <= self._energies[0]
+        if not (size <= ESCAPE * self._residuals[0] or closer):
             return Ending(Status.DIVERGED, "the residual grows without limit")
         if step.claimed <= ADRIFT * size:
             return Ending(
                 Status.STALLED, "rounding holds b − Ax there, though the method’s own residual falls on"
             )
         if size < VANISHED * self._residuals[0] or self._at_floor(size):
-            return Ending(Status.STALLED, "rounding lets the residual fall no further")
+            return _AT_FLOOR
         return None
 
     def _at_floor(self, size: float) -> bool:
@@ -116,5 +119,8 @@ class Referee:
                 if lasting
                 else Ending(Status.BUDGET, f"{ending.cause}, and {cause}")
             )
+        spent = residual[-1] <= min(residual_floor(self._system, self._x), ADRIFT * residual[0])
+        if ending.status == Status.BREAKDOWN and spent:  # it was working on rounding, so A is not to blame
+            ending = _AT_FLOOR
         claimed, recipes = np.array(self._claimed), tuple(self._recipes)
         return SystemTrace(self._x, residual, claimed, energy, recipes, self._system.scale, ending)

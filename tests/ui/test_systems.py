@@ -187,6 +187,7 @@ def test_the_snippet_of_an_upload_runs_on_the_file(ask, monkeypatch, tmp_path, c
         "matrix=convection-diffusion,side=3,wind=1",
         "matrix=convection-diffusion,side=3,wind=9",
         "a=0",
+        "a=1",
         "a=-5&b=1",
         "a=0,0;0,0&b=1,1",
         "a=1,0;0,0&b=1,-1",

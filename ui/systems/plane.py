@@ -62,6 +62,7 @@ def _equations(A: Array, b: Array, view: View) -> list[PlotlyTrace]:
     return list(traces)
 
 
+@np.errstate(all="ignore")
 def plane_chart(result: SystemResult, request: Request) -> Chart:
     system = result.system
     A, b, symmetric = system.matrix.entries.toarray(), system.b, system.matrix.symmetric
@@ -129,6 +130,8 @@ def edited_axes(result: SystemResult, text: str | None, edit: Edit) -> str:
 
 def projection_panel(result: SystemResult, text: str | None, subject: str) -> list[Block]:
     spectrum, solution, system = result.spectrum, result.solution, result.system
+    if system.matrix.n == 1:
+        return [Text("With one unknown there is only one eigenvector.")]
     if solution is None:
         return [Text("The energy has contours only where A is symmetric and positive definite.")]
     if spectrum.values is None or spectrum.vector is None:

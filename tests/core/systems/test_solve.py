@@ -136,6 +136,16 @@ def test_awkward_systems_get_a_true_account(link, status, taken, cause):
     assert cause in run["message"]
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_definite_matrix_is_never_blamed_for_rounding_or_for_its_scaling(seed):
+    rng = np.random.default_rng(seed)
+    repeated = np.diag(rng.choice([1, 2, 1e3, 1e9], 25))
+    assert only_run(repeated, "gmres", b="ones", tol=0)["status"] in ("converged", "stalled")
+    scales = np.array([1, 10.0 ** -(10 + seed)])
+    scaled = np.array([[2, 1], [1, 2]]) * np.outer(scales, scales)
+    assert only_run(scaled, JACOBI, b="ones")["status"] in ("converged", "stalled")
+
+
 def test_full_gmres_solves_a_rotation():
     assert only_run([[0, 1], [-1, 0]], "gmres", b=[1, 1])["solution"] == pytest.approx([-1, 1])
 
