@@ -10,7 +10,7 @@ from .report import scenario_report
 from .result import solve
 from .scenario import Scenario
 
-__all__ = ["InputError", "Scenario", "fit", "from_link", "run", "system", "to_link"]
+__all__ = ["InputError", "Scenario", "application", "fit", "from_link", "run", "system", "to_link"]
 
 
 def run(link: str | Scenario) -> dict[str, Any]:
@@ -59,3 +59,10 @@ def fit(
     switch = "yes" if standardise else "no"
     options = {"positive": positive, "ridge": ridge, "standardise": switch, "tol": tol, "iters": iters}
     return fit_file(file, model, target, columns, run, options)
+
+
+def application(link: str, file: str | os.PathLike[str] | bytes | None = None) -> dict[str, Any]:
+    """Runs an Applications link as its page does. `file` is the table, where the link cannot carry it."""
+    from .applications.report import link_report
+
+    return link_report(link, file)

@@ -15,7 +15,7 @@ KEYS = ("f", "formula", "let", "within", "x0", "run", *STOP_KEYS)
 MAX_COORDINATE = 1e12
 
 OPENING_OBJECTIVE = "quadratic,kappa=10,angle=20"
-OPENING_RUNS = ("gradient:constant,t=0.17", "heavy-ball:constant,t=0.04,momentum=tuned", "cg:exact")
+OPENING_RUNS = ("gradient:constant,t=0.17", "heavy-ball:constant,t=0.06,momentum=tuned", "cg:exact")
 DEFAULT_RUNS = ("gradient:armijo", "modified-newton:armijo", "bfgs:wolfe")
 
 

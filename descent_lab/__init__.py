@@ -10,8 +10,8 @@ if not (_HOME / "app.py").exists():
     __path__.append(str(_HOME))
 
 if TYPE_CHECKING:
-    from core import InputError, Scenario, fit, from_link, run, system, to_link
+    from core import InputError, Scenario, application, fit, from_link, run, system, to_link
 else:
-    from .core import InputError, Scenario, fit, from_link, run, system, to_link
+    from .core import InputError, Scenario, application, fit, from_link, run, system, to_link
 
-__all__ = ["InputError", "Scenario", "fit", "from_link", "run", "system", "to_link"]
+__all__ = ["InputError", "Scenario", "application", "fit", "from_link", "run", "system", "to_link"]

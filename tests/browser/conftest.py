@@ -110,9 +110,9 @@ def visit(browser, server):
     complaints = [complaint for opened in visits for complaint in opened.complaints]
     for opened in visits:
         opened.page.context.close()
-    assert not [complaint for complaint in complaints if not _from_streamlit(complaint)]
+    assert not [complaint for complaint in complaints if not _not_ours(complaint)]
 
 
-def _from_streamlit(complaint):
-    # On any page but the root, Streamlit first looks for its server under the page's own path.
-    return "404" in complaint and "/_stcore/" in complaint
+def _not_ours(complaint):
+    # Off the root, Streamlit first looks for its server under the page's own path. Software WebGL is slow.
+    return ("404" in complaint and "/_stcore/" in complaint) or "GPU stall due to ReadPixels" in complaint

@@ -166,9 +166,13 @@ def test_column_names_stay_text():
     ]
 
 
-def test_the_snippet_gives_the_page_s_fit(monkeypatch):
+@pytest.mark.parametrize("link", ["app=svm&data=iris&ridge=0.03", "app=portfolio", "app=linear-programme"])
+def test_the_snippet_gives_the_page_s_runs(monkeypatch, link):
     monkeypatch.setitem(sys.modules, "descent_lab", core)
-    person, names = Person("app=svm&data=iris&ridge=0.03"), {}
-    exec(person.screen.downloads[1].build(), names)
-    found = names["result"]["coefficients"]
-    assert found == pytest.approx({name: person.optimum()[name] for name in found})
+    screen, names = Person(link).screen, {}
+    exec(screen.downloads[1].build(), names)
+    rows = list(csv.reader(screen.downloads[0].build().splitlines()))
+    for run, verdict in zip(names["result"]["runs"], screen.verdicts, strict=True):
+        own = [row for row in rows if row[0] == run["run"]]
+        assert run["message"] == verdict.message
+        assert run["values"] in [pytest.approx([float(cell) for cell in row[2:-2]], rel=1e-12) for row in own]

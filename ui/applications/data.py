@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from core.applications.datasets import DATASETS
-from core.applications.fit import MODELS
 from core.applications.result import AppResult
-from core.applications.scenario import OWN, AppScenario
+from core.applications.scenario import OWN, AppScenario, write_scenario
 from core.files.table import write_rows
 from core.text import count
 
 from ..blocks import Block, Table, Text
 from ..controls import Grid
+from ..descent.iterates import SNIPPET_HEAD
 from ..screen import Download
 from .edits import GRID
 
@@ -51,26 +51,18 @@ def iterates_csv(result: AppResult) -> str:
     return write_rows(rows) + "\n"
 
 
-def python_snippet(scenario: AppScenario, model: str) -> str:
-    inputs = scenario.inputs
-    small = inputs.table.rows * len(inputs.table.columns) <= MOST_EDITABLE
-    source = f"{inputs.table.text!r}.encode()" if small else '"table.csv"  # the path of your file'
-    options = {
-        "columns": list(inputs.x),
-        **({"positive": inputs.positive} if inputs.positive else {}),
-        "ridge": inputs.settings["ridge"],
-    }
-    given = ", ".join(f"{name}={value!r}" for name, value in options.items())
+def python_snippet(scenario: AppScenario) -> str:
+    table = "" if scenario.travels else ', "table.csv"'
     return (
-        "# Needs Descent Lab installed: `pip install .` in its folder.\n"
-        f"import descent_lab\n\ntable = {source}\n"
-        f"result = descent_lab.fit(table, {model!r}, {inputs.y!r}, {given})\n"
-        'print(result["coefficients"])\n'
+        f"{SNIPPET_HEAD}"
+        f"result = descent_lab.application({f'?{write_scenario(scenario)}'!r}{table})\n"
+        'for run in result["runs"]:\n'
+        '    print(run["run"], run["message"], dict(zip(result["unknowns"], run["values"])), sep="\\n  ")\n'
     )
 
 
 def downloads(result: AppResult) -> list[Download]:
-    offered = [Download("Iterates (CSV)", "iterates.csv", lambda: iterates_csv(result))]
-    if model := {app: name for name, app in MODELS.items()}.get(result.scenario.app.id):
-        offered.append(Download("Python snippet", "fit.py", lambda: python_snippet(result.scenario, model)))
-    return offered
+    return [
+        Download("Iterates (CSV)", "iterates.csv", lambda: iterates_csv(result)),
+        Download("Python snippet", "reproduce.py", lambda: python_snippet(result.scenario)),
+    ]

@@ -13,6 +13,8 @@ from core.text import point, short
 from ..blocks import Steps, StepTable
 from ..screen import Download
 
+SNIPPET_HEAD = "# Needs Descent Lab installed: `pip install .` in its folder.\nimport descent_lab\n\n"
+
 
 def iterate_table(outcome: Outcome, values: Callable[[Array], Array] | None = None) -> StepTable:
     """`values` restates an iterate in the units that the reader knows."""
@@ -56,9 +58,7 @@ def iterates_csv(results: Sequence[RunResult]) -> str:
 
 def python_snippet(link: str) -> str:
     return (
-        "# Needs Descent Lab installed: `pip install .` in its folder.\n"
-        "import descent_lab\n\n"
-        f"result = descent_lab.run({link!r})\n"
+        f"{SNIPPET_HEAD}result = descent_lab.run({link!r})\n"
         'for run in result["runs"]:\n'
         '    print(run["run"], run["message"], run["x"][-1], run["f"][-1], sep="\\n  ")\n'
     )

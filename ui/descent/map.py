@@ -24,21 +24,18 @@ class Map:
 SHOWN = (*overlays.ON_BY_DEFAULT, INDEFINITE)  # for `Screen.shown`
 
 
+def _holds(outer: View, inner: View) -> bool:
+    across = outer.left <= inner.left and inner.right <= outer.right
+    return across and outer.bottom <= inner.bottom and inner.top <= outer.top
+
+
 def view_holding(view: View, x: float, y: float) -> View:
     """The view itself if the point is in it, else one that has grown to reach it."""
-    around = padded(view)
-    if around.left <= x <= around.right and around.bottom <= y <= around.top:
-        pad_x, pad_y = 0.04 * (view.right - view.left), 0.04 * (view.top - view.bottom)
-        if view.left <= x <= view.right and view.bottom <= y <= view.top:
-            return view
-    else:
-        pad_x = pad_y = 0.1 * max(abs(x - view.left), abs(y - view.bottom))
-    return View(
-        min(view.left, x - pad_x),
-        max(view.right, x + pad_x),
-        min(view.bottom, y - pad_y),
-        max(view.top, y + pad_y),
-    )
+    if _holds(view, View(x, x, y, y)):
+        return view
+    left, right, bottom, top = min(view.left, x), max(view.right, x), min(view.bottom, y), max(view.top, y)
+    across, up = 0.05 * (right - left), 0.05 * (top - bottom)
+    return View(min(left, x - across), max(right, x + across), min(bottom, y - up), max(top, y + up))
 
 
 def map_of(
@@ -62,7 +59,8 @@ def map_of(
     own = view or objective.view
     # A drag of the start must not move the ground under it.
     shown = view_holding(own, handle.x, handle.y) if handle and not request.live else own
-    ground = contours(objective, request.view_of(name, subject) or padded(shown))
+    around = padded(own if _holds(padded(own), shown) else shown)
+    ground = contours(objective, request.view_of(name, subject) or around)
     marked = confined or objective
     paths, tracks = [], list[Track]()
     for index, result in enumerate(results):

@@ -56,7 +56,7 @@ def surface_chart(objective: Objective, results: Sequence[RunResult], view: View
     scene = {axis: {"title": {"text": text}, "gridcolor": "@grid"} for axis, text in titles.items()}
     shape = {
         "aspectratio": {"x": 1.3, "y": 1.3, "z": 0.7},
-        "camera": {"eye": {"x": 0.9, "y": -1.5, "z": 0.9}},
+        "camera": {"eye": {"x": 0.9, "y": -1.6, "z": 1.1}, "center": {"x": 0, "y": 0, "z": -0.25}},
     }
     layout = {"scene": scene | shape, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
     return Chart("surface", "Surface (drag to turn)", traces, subject=subject, layout=layout, height=520)

@@ -1,12 +1,16 @@
 // A chart's Plotly layout, and which ranges it gets: a zoom survives, and a drag never moves the axes.
 import { frameIndex, state } from "./state.js";
-import { themed } from "./theme.js";
+import { textScale, themed } from "./theme.js";
 
 const inAxisUnits = (axis) => axis.range && (axis.log ? axis.range.map(Math.log10) : axis.range);
 const spanOf = ([from, to]) => to - from;
 
 function stillFits(kept, wanted) {
   return kept && wanted && wanted[0] >= kept[0] && wanted[1] <= kept[1] && spanOf(wanted) > 0.5 * spanOf(kept);
+}
+
+function wasPlacedInView(handle, view) {
+  return handle && state.lastEdit?.name === handle.name && view.holds([view.scale.x.toPixel(handle.x), view.scale.y.toPixel(handle.y)]);
 }
 
 // `view` remembers the subject, the zoom, and the ranges last wanted and last used.
@@ -18,8 +22,9 @@ export function rangesFor(view, chart) {
   if (chart.ranges) return following ? (view.used = wanted) : (view.used ?? wanted);
   if (view.used && (state.held !== null || state.sketching)) return view.used.map((range, at) => range ?? view.visible?.[at]);
   if (!view.used || view.wanted !== String(wanted)) {
-    const steady = view.used && state.dragged && !chart.equal;
-    view.used = wanted.map((range, at) => (steady && stillFits(view.used[at], range) ? view.used[at] : range));
+    const steady = view.used && state.lastEdit?.live && !chart.equal;
+    const fitted = wanted.map((range, at) => (steady && stillFits(view.used[at], range) ? view.used[at] : range));
+    if (!(view.used && wasPlacedInView(chart.handle, view))) view.used = fitted;
     view.wanted = String(wanted);
   }
   return view.used;
@@ -33,7 +38,7 @@ function merged(base, more) {
 
 export function layoutFor(chart, ranges, width, height) {
   const axis = ({ title, log }, range) => ({
-    title: { text: title, standoff: 6, font: { size: 13 } },
+    title: { text: title, standoff: 6, font: { size: 13 * textScale() } },
     ...(log && { type: "log" }),
     ...(range ? { range: [...range], autorange: false } : { autorange: true }),
     exponentformat: "power",
@@ -51,10 +56,10 @@ export function layoutFor(chart, ranges, width, height) {
   const layout = {
     width,
     height,
-    margin: { l: chart.y.log || !chart.equal ? 60 : 46, r: 8, t: 4, b: 38 },
+    margin: { l: (chart.y.log || !chart.equal ? 60 : 46) * textScale(), r: 8, t: 4, b: 38 * textScale() },
     paper_bgcolor: "@paper",
     plot_bgcolor: "@paper",
-    font: { family: '"Source Sans", system-ui, sans-serif', size: 12, color: "@muted" },
+    font: { family: '"Source Sans", system-ui, sans-serif', size: 12 * textScale(), color: "@muted" },
     hoverlabel: { bgcolor: "@paper", bordercolor: "@muted", font: { color: "@ink" }, namelength: -1 },
     hovermode: "closest",
     showlegend: false,

@@ -1,15 +1,25 @@
 // One message in flight. Each holds all that its answer needs, so a lost one is simply sent again.
-const RESEND_MS = 4000;
+const WATCH_MS = 300;
+const PATIENCE_MS = 30_000;
 
 export const channel = { send: null, waitingFor: null, delay: 0 };
 let nextId = Date.now() % 1e9;
 
+export function isConnected() {
+  return document.querySelector("[data-test-connection-state=CONNECTED]") !== null;
+}
+
 export function ask(message) {
   return new Promise((resolve) => {
     const id = ++nextId;
-    let attempt = 0;
-    const resend = () => channel.send({ ...message, id, attempt: attempt++ });
-    const timer = setInterval(resend, message.file ? 8 * RESEND_MS : RESEND_MS);
+    let [attempt, sentAt, lost] = [0, 0, false];
+    const resend = () => {
+      [sentAt, lost] = [performance.now(), !isConnected()];
+      if (!lost) channel.send({ ...message, id, attempt: attempt++ });
+    };
+    const timer = setInterval(() => {
+      if (lost || !isConnected() || performance.now() - sentAt > PATIENCE_MS) resend();
+    }, WATCH_MS);
     channel.waitingFor = { id, began: performance.now(), resolve, resend, timer };
     resend();
   });

@@ -1,6 +1,7 @@
 // The whole screen: the bar, the rail of controls, and the charts with all that is under them.
 import { writeAddress } from "./address.js";
 import { drawBlocks, pageLink } from "./blocks.js";
+import { isConnected } from "./channel.js";
 import { disposeClosedCharts } from "./chart.js";
 import { h, iconButton, patch } from "./dom.js";
 import { playbackView } from "./playback.js";
@@ -26,6 +27,17 @@ function topBar() {
     !offline && h("button.primary", { type: "button", onclick: openShare }, "Share"));
 }
 
+// On a phone the rail is a sheet at the bottom, so that a chart stays in sight while a slider moves.
+function railView() {
+  const onclick = () => {
+    state.railFolded = !state.railFolded;
+    state.redraw();
+  };
+  return h("aside", { "aria-label": "Settings", class: state.railFolded && "folded" },
+    h("button.grip", { type: "button", "aria-expanded": String(!state.railFolded), onclick }, state.railFolded ? "Show the settings" : "Hide the settings"),
+    h("div.groups", {}, drawBlocks(state.screen.rail)));
+}
+
 function noticesView(root) {
   const beside = state.refusal && root.querySelector(`[name="${CSS.escape(state.refusal.name)}"]:not(button), .grid[data-name="${CSS.escape(state.refusal.name)}"]`);
   const notices = [...state.notices, ...(state.refusal && !beside ? [state.refusal.text] : [])];
@@ -39,7 +51,7 @@ function noticesView(root) {
 }
 
 function progressView() {
-  const offline = state.waiting && !document.querySelector("[data-test-connection-state=CONNECTED]");
+  const offline = state.waiting && !isConnected();
   const progress = state.waiting ? { label: offline ? "Waiting for the server" : "Working", fraction: null } : !state.sketching && state.screen.progress;
   return progress && h("div.progress", { key: "progress", role: "status" },
     h("span", {}, `${progress.label}…`), h("progress", { max: 1, value: progress.fraction, "aria-label": progress.label }));
@@ -105,7 +117,7 @@ export function mountLayout() {
       const bare = state.own.get("view") === "stage";
       if (!frameOnly) {
         bar = !bare && topBar();
-        rail = !bare && state.screen.rail.length > 0 && h("aside", { "aria-label": "Settings" }, drawBlocks(state.screen.rail));
+        rail = !bare && state.screen.rail.length > 0 && railView();
         const width = !rail ? "none" : state.screen.wide_rail ? "wide" : "narrow";
         const marks = { theme: themeName(), rail: width, bare, page: state.page, state: isSettled() ? "ready" : "busy", ahead: slidersReady().join(" ") };
         for (const [name, value] of Object.entries(marks)) if (root.dataset[name] !== String(value)) root.dataset[name] = value;

@@ -41,7 +41,7 @@ function setWaiting(waiting) {
 export function begin(page, reply) {
   state.views = {};
   Object.assign(state, { page, screen: reply.screen ?? state.screen, refusal: null, held: null, position: null });
-  Object.assign(state, { notices: reply.notices ?? [reply.refused], sketching: false, dragged: false });
+  Object.assign(state, { notices: reply.notices ?? [reply.refused], sketching: false, lastEdit: null });
   Object.assign(flow, { partial: false, round: 0, shown: ++flow.serial, movedAt: performance.now() - REST_MS });
   edits.length = 0;
   forgetStops();
@@ -57,7 +57,7 @@ function showAnswer(change, answer) {
   flow.shown = change.serial;
   state.refusal = answer.refused ? { name: change.name, text: answer.refused, position: answer.position } : null;
   if (answer.screen) {
-    Object.assign(state, { screen: answer.screen, notices: answer.notices, sketching: change.live, dragged: change.live });
+    Object.assign(state, { screen: answer.screen, notices: answer.notices, sketching: change.live, lastEdit: change });
     Object.assign(flow, { partial: change.live, round: 0 });
     forgetStops(change.name);
   }
@@ -84,6 +84,7 @@ export function hold(name) {
 export function release() {
   if (state.held === null) return;
   state.held = null;
+  if (state.refusal) state.redraw(); // the thumb goes back to the last good value
   writeAddress();
   pump();
 }

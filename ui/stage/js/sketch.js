@@ -1,7 +1,7 @@
 // Draws simple Plotly traces as SVG, far quicker than Plotly can: for drags and for playback.
 import { h } from "./dom.js";
 import { dotted, pixelPair, polyline } from "./geometry.js";
-import { colour } from "./theme.js";
+import { colour, textScale } from "./theme.js";
 
 const shapesOfTraces = new WeakMap();
 
@@ -34,7 +34,7 @@ export function dots(d, tint, width) {
 
 export function label(text, x, y, tint, anchor = "start") {
   const halo = { stroke: colour("@paper"), "stroke-width": 3.5, "paint-order": "stroke", "stroke-linejoin": "round" };
-  return h("text", { x, y, fill: colour(tint.split("/")[0]), "font-size": 12, "font-weight": 600, "text-anchor": anchor, ...halo }, text);
+  return h("text", { x, y, fill: colour(tint.split("/")[0]), "font-size": 12 * textScale(), "font-weight": 600, "text-anchor": anchor, ...halo }, text);
 }
 
 function shapesOf(trace, scale) {
@@ -90,9 +90,10 @@ export function sketchHistory(trace, scale, position, whole) {
 // Each name goes beside its line, at the first spot in view that no other name has taken.
 export function sketchLabels(traces, scale) {
   const taken = [];
+  const curves = traces.filter((trace) => trace.meta?.play && trace.x.length <= 1000).map((trace) => shapesOf(trace, scale));
   return traces.filter((trace) => trace.meta?.label).map((trace) => {
     const { xs, ys } = shapesOf(trace, scale);
-    const width = 6.3 * trace.meta.label.length;
+    const width = 6.1 * textScale() * trace.meta.label.length;
     const level = xs.length === 2 && ys[0] === ys[1];
     const spots = level ? [[scale.x.start + 2, ys[0] + 17]] : Array.from(xs, (x, i) => [x, ys[i]]);
     const seen = spots.filter(([x, y]) => x >= scale.x.start && x <= scale.x.end && y >= scale.y.start && y <= scale.y.end + 4);
@@ -101,7 +102,8 @@ export function sketchLabels(traces, scale) {
       return [Math.min(x + 5, scale.x.end - width), Math.max(y + drop, scale.y.start + 17 + drop), width];
     }));
     const free = ([x, y]) => taken.every(([left, base, wide]) => Math.abs(y - base) > 14 || x > left + wide || x + width < left);
-    const box = boxes.find(free) ?? boxes[0];
+    const clear = ([left, base]) => curves.every(({ xs, ys }) => !xs.some((x, i) => x > left && x < left + width && Math.abs(ys[i] - base + 4) < 8));
+    const box = boxes.find((spot) => free(spot) && clear(spot)) ?? boxes.find(free) ?? boxes[0];
     if (!box) return null;
     taken.push(box);
     return label(trace.meta.label, box[0], box[1], trace.line.color);

@@ -10,8 +10,9 @@ export const state = {
   views: {},
   held: null, // the name of the control that is being dragged
   sketching: false, // the screen is changing too fast to hand each picture to Plotly
-  dragged: false, // the last change came from a drag
+  lastEdit: null, // { name, live }
   position: null, // the playback's place between two iterates, while it plays
+  railFolded: false,
   waiting: false, // an answer is taking long
   redraw: () => {},
 };

@@ -38,6 +38,11 @@ export function followHostTheme(element) {
   if (/^#[0-9a-f]{6}/i.test(background)) theme.host = parseInt(background.slice(3, 5), 16) < 128 ? "dark" : "light";
 }
 
+// Lettering in charts grows with the page's own, on a projector.
+export function textScale() {
+  return innerWidth >= 1800 ? 1.25 : 1;
+}
+
 export function colour(name) {
   const [, token, opacity] = /^@(\w+)(?:\/([\d.]+))?$/.exec(name) ?? [];
   const hex = PALETTES[themeName()][token];
