@@ -63,7 +63,9 @@ class Part:
         return self.read(Query())
 
     def read(self, query: Query, complain: Complain = refuse) -> Settings:
-        return query.settings((dial.param for dial in self.dials), complain)
+        values = query.settings((dial.param for dial in self.dials), complain)
+        # Finer than this, rounding in the run would contradict a text that is true in exact arithmetic.
+        return Settings({name: round(values.number(name), 10) + 0.0 for name in values})
 
 
 @dataclass(frozen=True, eq=False)

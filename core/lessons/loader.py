@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, quoted
-from ..files.decode import decode_text
 from ..params import Number, read_settings
 from ..query import DISPLAY_KEYS
 from ..text import either
@@ -125,13 +124,13 @@ def _part(table: Table) -> Part:
 def read_lesson(path: Path, number: int) -> Lesson:
     """Raises InputError, naming the file and its first fault."""
     try:
-        table = _checked(
-            tomllib.loads(decode_text(path.read_bytes())), "the lesson", "id title teaches parts"
-        )
+        table = _checked(tomllib.loads(path.read_text("utf-8-sig")), "the lesson", "id title teaches parts")
         parts = tuple(map(_part, table["parts"]))
         if not parts or len({part.id for part in parts}) < len(parts):
             raise InputError("a lesson needs parts, each with an id of its own.")
         return Lesson(number, _id(table["id"]), table["title"], _line(table["teaches"]), parts)
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name} must be saved as UTF-8.") from None
     except (InputError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"{path.name}: {error}") from None
     except (TypeError, ValueError, AttributeError, LookupError) as error:

@@ -18,7 +18,7 @@ from ..text import count
 from .lesson import OTHERWISE, Part
 from .studies import STUDIES
 from .studies.base import pair
-from .template import Fact, Facts, fill_link, fill_text
+from .template import Fact, Facts, fact_named, fill_link, fill_text
 
 if TYPE_CHECKING:
     from ..systems.solve import SystemResult
@@ -44,7 +44,7 @@ class Scene:
     @cached_property
     def case(self) -> str:
         """The name of the reading that holds."""
-        return next(name for name in self.part.readings if name == OTHERWISE or self.facts[name])
+        return next(name for name in self.part.readings if name == OTHERWISE or fact_named(self.facts, name))
 
     @cached_property
     def reading(self) -> str:

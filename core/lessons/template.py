@@ -3,6 +3,7 @@
 `{{name}}` is a fact to three digits, `{{name:5}}` to five, and `{{name:step}}` a count with its noun.
 """
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -18,7 +19,8 @@ _RAISED = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
 def _number(value: float, digits: int, in_maths: bool) -> str:
-    size = abs(value)
+    if not math.isfinite(size := abs(value)):
+        return short(value)
     while float(f"{size:.{digits}g}") == 1 and abs(size - 1) > 1e-12:  # a factor near 1 must not read as 1
         digits += 1
     whole = 10**digits - 0.5 <= size < 1e7
@@ -40,20 +42,20 @@ def _written(fact: Fact, form: str, in_maths: bool) -> str:
     return _number(fact, int(form or 3), in_maths)
 
 
-def _fact(facts: Facts, name: str) -> Fact:
+def fact_named(facts: Facts, name: str) -> Fact:
     if name not in facts:
-        raise InputError(f"A lesson quotes {{{{{name}}}}}, and nothing computes it.")
+        raise InputError(f"A lesson needs the fact “{name}”, and nothing computes it.")
     return facts[name]
 
 
 def fill_text(template: str, facts: Facts) -> str:
     def filled(piece: str) -> str:
         in_maths = piece.startswith("$")
-        return BLANK.sub(lambda blank: _written(_fact(facts, blank[1]), blank[2] or "", in_maths), piece)
+        return BLANK.sub(lambda blank: _written(fact_named(facts, blank[1]), blank[2] or "", in_maths), piece)
 
     return "".join(map(filled, _MATHS.split(template)))
 
 
 def fill_link(template: str, values: Mapping[str, float]) -> str:
     """Every digit is kept, and the template may be laid out over several lines."""
-    return BLANK.sub(lambda blank: exact(_fact(values, blank[1])), "".join(template.split()))  # type: ignore[arg-type]
+    return BLANK.sub(lambda blank: exact(fact_named(values, blank[1])), "".join(template.split()))  # type: ignore[arg-type]

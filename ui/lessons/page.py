@@ -2,19 +2,23 @@
 
 from dataclasses import replace
 
+from core.cache import Cache
 from core.errors import InputError, quoted
 from core.lessons import Lesson, Part, Scene, find_lesson, scene_of
 from core.lessons.loader import LINK_KEYS
 from core.params import Settings
+from core.query import Query
 from core.text import either
 
-from ..blocks import Prose
 from ..descent.iterates import downloads_of
 from ..descent.panels import verdicts_of
 from ..screen import Request, Screen, Verdict
 from .overview import overview
 from .pictures import charts_of
-from .reading import controls, rail
+from .reading import TRY, controls, paragraph, rail
+
+# A class moves the same sliders together. Each screen may hold a contour grid of about 250 kB.
+_screens: Cache[Screen] = Cache(200)
 
 
 def _part(lesson: Lesson, request: Request) -> Part:
@@ -27,11 +31,13 @@ def _part(lesson: Lesson, request: Request) -> Part:
 
 def _values(part: Part, request: Request) -> Settings:
     """Raises InputError for a bad edit."""
-    params = {dial.param.name: dial.param for dial in part.dials}
-    request.query.check((*LINK_KEYS, *params), request.complain)
+    names = [dial.param.name for dial in part.dials]
+    request.query.check((*LINK_KEYS, *names), request.complain)
     values, edit = part.read(request.query, request.complain), request.edit
-    if edit and edit.name in params:
-        return Settings({**values, edit.name: params[edit.name].read(edit.value)})
+    if edit and edit.name == TRY:
+        return part.prediction.values
+    if edit and edit.name in names:
+        return part.read(Query((*values.pairs(), edit)))
     return values
 
 
@@ -49,9 +55,8 @@ def _verdicts(scene: Scene) -> list[Verdict]:
     ]
 
 
-def _lesson_screen(lesson: Lesson, request: Request) -> Screen:
-    part = _part(lesson, request)
-    scene = scene_of(part, _values(part, request))
+def _screen(lesson: Lesson, scene: Scene, request: Request) -> Screen:
+    part = scene.part
     one_link = scene.runs and len(scene.queries) == 1
     return Screen(
         lesson.query(part, scene.values),
@@ -60,7 +65,7 @@ def _lesson_screen(lesson: Lesson, request: Request) -> Screen:
         charts=charts_of(scene, request, f"{lesson.id} {part.id}"),
         steps=scene.steps if part.playback else None,
         verdicts=_verdicts(scene) if part.verdicts else (),
-        body=[Prose(scene.reading)],
+        body=[paragraph(scene.reading)],
         downloads=downloads_of(scene.runs, f"?{scene.queries[0]}") if one_link else (),
         wide_rail=True,
     )
@@ -75,4 +80,8 @@ def page(request: Request) -> Screen:
     except InputError as error:
         request.complain(str(error))
         return overview()
-    return _lesson_screen(lesson, request)
+    part = _part(lesson, request)
+    values = _values(part, request)
+    if any(view.endswith(f" {lesson.id} {part.id}") for view in request.views):  # this viewer's own zoom
+        return _screen(lesson, scene_of(part, values), request)
+    return _screens.get((part, values), lambda: _screen(lesson, scene_of(part, values), Request()))

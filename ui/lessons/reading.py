@@ -1,13 +1,16 @@
 """A lesson's words and controls: the rail to read, and the sliders above the charts."""
 
+import re
 from functools import lru_cache
 
 from core.lessons import Dial, Lesson, Part, Scene, asked_scene, course
+from core.query import Query
 from core.text import exact
 
 from ..blocks import Block, Formula, Heading, Link, Prose, Question, Row, Text
-from ..controls import Group, Slider
+from ..controls import Button, Group, Slider
 
+TRY = "try-question"  # the button that sets the sliders as the question has them
 _PAGES = {"explore": "Explore", "systems": "Linear systems"}
 
 
@@ -15,15 +18,18 @@ def _to(label: str, lesson: Lesson, part: Part) -> Link:
     return Link(label, "lessons", str(lesson.query(part)))
 
 
+def _to_course(label: str) -> Link:
+    return Link(label, "lessons", str(Query.of([])))
+
+
 @lru_cache(maxsize=128)
 def _way_round(lesson: Lesson, part: Part) -> Group:
     """Previous and next walk through every part of the course."""
     stations = [(each, its) for each in course() for its in each.parts]
     here = stations.index((lesson, part))
-    before = [_to("← Previous", *stations[here - 1])] if here else []
-    after = [_to("Next →", *station) for station in stations[here + 1 : here + 2]]
-    place = Link(f"Lesson {lesson.number} of {len(course())}", "lessons", "v=1")
-    return Group("", [Row([*before, place, *after])])
+    before = _to("← Previous", *stations[here - 1]) if here else _to_course("← Course")
+    after = _to("Next →", *stations[here + 1]) if here + 1 < len(stations) else _to_course("Course →")
+    return Group("", [Row([before, _to_course(f"Lesson {lesson.number} of {len(course())}"), after])])
 
 
 def _part_links(lesson: Lesson, part: Part) -> list[Block]:
@@ -34,23 +40,30 @@ def _part_links(lesson: Lesson, part: Part) -> list[Block]:
     return [Row(links)] if len(links) > 1 else []
 
 
-def _paragraph(text: str) -> Block:
-    return Formula(rf"\displaystyle {text[2:-2]}") if text.startswith("$$") else Prose(text)
+def _unbroken(text: str) -> str:
+    """Keeps each formula on one line, with the stop or comma after it."""
+    return re.sub(r"\$([^$]+)\$([.,:;?]?)", r"${\1{\2}}$", text)
+
+
+def paragraph(text: str) -> Block:
+    return Formula(rf"\displaystyle {text[2:-2]}") if text.startswith("$$") else Prose(_unbroken(text))
 
 
 @lru_cache(maxsize=128)
-def _prediction(lesson: Lesson, part: Part) -> Group:
-    asked, say = part.prediction, asked_scene(part).say
+def _prediction(part: Part) -> Group:
+    asked = part.prediction
+
+    def say(template: str) -> str:
+        return _unbroken(asked_scene(part).say(template))
+
     question = Question(say(asked.prompt), list(map(say, asked.options)), asked.right, say(asked.explanation))
-    return Group(
-        "", [question, Link("Set the sliders, and see", "lessons", str(lesson.query(part, asked.values)))]
-    )
+    return Group("", [question, Button(TRY, "Set the sliders, and see")])
 
 
 def rail(lesson: Lesson, scene: Scene) -> list[Group]:
     part = scene.part
-    text = [Heading(lesson.title), *_part_links(lesson, part), *map(_paragraph, scene.text)]
-    return [_way_round(lesson, part), Group("", text), _prediction(lesson, part)]
+    text = [Heading(lesson.title), *_part_links(lesson, part), *map(paragraph, scene.text)]
+    return [_way_round(lesson, part), Group("", text), _prediction(part)]
 
 
 def _slider(dial: Dial, scene: Scene) -> Slider:

@@ -12,8 +12,8 @@ from .base import Runs, Study, Values, curvatures
 
 
 def _turned_start(values: Values) -> Values:
-    """The start turns with the valley, so that the plain run stays the same."""
-    start = complex(-4, 0.5) * cmath.rect(1, math.radians(values["angle"]))
+    """The start turns with the valley, so that only the axes change."""
+    start = complex(-4, 0.6) * cmath.rect(1, math.radians(values["angle"]))
     return {"x": start.real, "y": start.imag, "b22": values["stretch"] ** -2}
 
 
@@ -98,14 +98,13 @@ def _ellipsoid(_: Values, runs: Runs) -> Facts:
         "factor": float(area[-1] / area[-2]),
         "first_area": float(area[0]),
         "area": float(area[-1]),
-        "best_gap": float(run.gap.min()),
         "went_up": bool(run.gap[-1] > run.gap[-2]),
     }
 
 
 def _acceleration(values: Values, runs: Runs) -> Facts:
     root = math.sqrt(values["kappa"])
-    return {"root": root, "beta": (root - 1) / (root + 1), "gain": runs[0].trace.steps / runs[1].trace.steps}
+    return {"root": root, "beta": (root - 1) / (root + 1), "gain": runs[1].trace.steps / runs[0].trace.steps}
 
 
 def heavy_ball_factor(run: Outcome, momentum: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...status import Status
-from ..template import Facts
+from ..template import Fact, Facts
 from .base import Runs, Study, Values, curvatures, pair
 
 
@@ -39,7 +39,7 @@ def _stationary(_: Values, runs: Runs) -> Facts:
 
 
 def _tangent_and_chord(values: Values, runs: Runs) -> Facts:
-    """On (x² − 1)², f less its tangent is (x − a)²·q(a, a, x), and its chord less f is (x − a)(b − x)·q(a, b, x)."""
+    """For f = (x² − 1)²: f − tangent = (x − a)²·q(a, a, x), and chord − f = (x − a)(b − x)·q(a, b, x)."""
     a, b = values["a"], values["b"]
 
     def q(a: float, b: float, x: float) -> float:
@@ -72,7 +72,6 @@ def _models(values: Values, runs: Runs) -> Facts:
         "limit": 2 / M,
         "guaranteed": t < 2 / M,
         "owed": t * (1 - M * t / 2) * squared,
-        "most_owed": squared / (2 * M),
         "fall": float(trace.f[0] - trace.f[1]),
         "room": squared / (2 * m),
     }
@@ -91,12 +90,23 @@ def _decreasing(values: Values, runs: Runs) -> Facts:
 
     run, power = runs[0], values["p"]
     t = run.run.settings.number("t")
-    facts = {"t": t, "so_far": math.fsum(run.trace.step[1:]), "stops_short": power > 1}
+    facts: dict[str, Fact] = {
+        "t": t,
+        "so_far": math.fsum(run.trace.step[1:]),
+        "endless": power <= 1,
+        "stops_short": False,
+    }
     if power <= 1:
         return facts
     assert run.objective.matrix is not None
     rest = resting_point(run.trace.x[0], t * run.objective.matrix.diagonal(), power)
-    return {**facts, "total": t * float(zeta(power)), "rest": pair(rest), "short": math.hypot(*rest)}
+    short = math.hypot(*rest)  # which underflows for a power barely above 1
+    return facts | {
+        "total": t * float(zeta(power)),
+        "rest": pair(rest),
+        "short": short,
+        "stops_short": short > 0,
+    }
 
 
 STUDIES = {

@@ -1,10 +1,11 @@
 """The charts that a lesson's file can ask for, by kind."""
 
+import math
 from dataclasses import replace
 
 from core.lessons import Scene
 
-from ...chart import Chart
+from ...chart import Axis, Chart
 from ...screen import Request
 from . import maps, models, profiles, progress, systems
 from .base import Draw, Sitting
@@ -12,13 +13,22 @@ from .base import Draw, Sitting
 KINDS: dict[str, Draw] = maps.KINDS | profiles.KINDS | models.KINDS | progress.KINDS | systems.KINDS
 
 
+def _has_few_decades(axis: Axis) -> bool:
+    return axis.log and axis.range is not None and abs(math.log10(axis.range[1] / axis.range[0])) < 8
+
+
+def _drawn(sitting: Sitting) -> Chart:
+    chart = KINDS[sitting.picture.kind](sitting)
+    # Left alone, Plotly numbers the twos and fives between a few decades.
+    ticks = {
+        name: {"dtick": 1}
+        for name, axis in (("xaxis", chart.x), ("yaxis", chart.y))
+        if _has_few_decades(axis)
+    }
+    title = sitting.picture.title or chart.title
+    return replace(chart, name=sitting.name, title=title, subject=sitting.subject, tools=(), layout=ticks)
+
+
 def charts_of(scene: Scene, request: Request, subject: str) -> list[Chart]:
     """A zoom lasts until `subject` changes."""
-    charts = []
-    for picture in scene.part.pictures:
-        name = picture.kind + (f"-{picture.link}" if picture.link > 1 else "")
-        chart = KINDS[picture.kind](Sitting(scene, picture, request, name, subject))
-        charts.append(
-            replace(chart, name=name, title=picture.title or chart.title, subject=subject, tools=())
-        )
-    return charts
+    return [_drawn(Sitting(scene, picture, request, subject)) for picture in scene.part.pictures]

@@ -22,8 +22,11 @@ class Sitting:
     scene: Scene
     picture: Picture
     request: Request
-    name: str
     subject: str
+
+    @property
+    def name(self) -> str:
+        return self.picture.kind + (f"-{self.picture.link}" if self.picture.link > 1 else "")
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -43,10 +46,11 @@ class Sitting:
         names = self.scene.part.run_names
         return names[index] if names else self.outcomes[index].run.title
 
-    def across(self, count: int = 241) -> Array:
+    def across(self, count: int = 241, log: bool = False) -> Array:
         """Points across the chart."""
         assert self.picture.x, f"a chart of the kind {self.picture.kind} needs its x range"
-        return np.linspace(*self.picture.x, count)
+        left, right = self.picture.x
+        return np.geomspace(left, right, count) if log else np.linspace(left, right, count)
 
     def chart(
         self, traces: Sequence[PlotlyTrace], x: str, y: str, log: str = "", tracks: Sequence[Track] = ()

@@ -10,7 +10,7 @@ from core.objectives.base import View
 from ...chart import DASHED, DOTTED, Axis, Chart, PlotlyTrace, Track, labelled, line, markers
 from ...descent.contours import INDEFINITE, padded
 from ...descent.map import map_of, view_holding
-from .base import FIRST, SECOND, Draw, Sitting, by_step
+from .base import FIRST, SECOND, Draw, Sitting, by_step, named
 
 CORNERS_MARKED = 4
 
@@ -30,13 +30,18 @@ def plain_map(sitting: Sitting) -> Chart:
     chart = map_of(
         objective, runs, sitting.request, name=sitting.name, subject=sitting.subject, view=view
     ).chart
-    return _with(replace(chart, tracks=()), _start(sitting.outcome.trace.x[0]))
+    # The first run is the one that the lesson is about, so it is drawn last.
+    traces = [*reversed(chart.traces[: len(runs)]), *chart.traces[len(runs) :]]
+    if objective.minima and (flat := objective.minima[0].flat) is not None:
+        x, y = objective.minima[0].x[:, None] + flat[:, :1] * np.linspace(-20, 20, 41)
+        traces = [named(x, y, SECOND, "all minimisers", 2.5, ""), *traces[: len(runs)]]
+    return replace(chart, traces=[*traces, _start(sitting.outcome.trace.x[0])], tracks=())
 
 
 def _corners(points: Array) -> list[Track]:
-    """A square on each of the first turns of a path, once playback has passed it, while its arms have room."""
+    """A square on each of the first turns that has room for one, once playback has passed it."""
     arms = np.diff(points[: CORNERS_MARKED + 2], axis=0)
-    roomy = np.linalg.norm(arms, axis=1) > 0.08 * np.linalg.norm(points[0])
+    roomy = np.linalg.norm(arms, axis=1) > 0.14 * np.linalg.norm(points[0])
     tracks = []
     for k in np.flatnonzero(roomy[1:] & roomy[:-1]) + 1:
         shapes = np.full((k + 2, 3, 2), np.nan)
@@ -51,7 +56,7 @@ def _right_angles(sitting: Sitting) -> Chart:
 
 def _stretched(sitting: Sitting) -> Chart:
     """The same contours and paths, with every y multiplied."""
-    stretch, given = sitting.number("stretch"), plain_map(replace(sitting, name=""))
+    stretch, given = sitting.number("stretch"), plain_map(sitting)
     path = sitting.outcome.trace.x * [1, stretch]
     assert given.x.range and given.y.range
     view = View(*given.x.range, *given.y.range)
@@ -90,7 +95,9 @@ def _trials(sitting: Sitting) -> Chart:
     ray = np.array([trace.x[0], trace.x[0] + 10 * move.direction / np.linalg.norm(move.direction)])
     chart = plain_map(sitting)
     refused = labelled(markers(x, y, SECOND, "trial outside", 9, "x"), "f = +∞")
-    return replace(chart, traces=[line(*ray.T, "@muted", width=1, dash=DOTTED), *chart.traces, refused])
+    return replace(
+        chart, traces=[line(ray[:, 0], ray[:, 1], "@muted", width=1, dash=DOTTED), *chart.traces, refused]
+    )
 
 
 def _curvature(sitting: Sitting) -> Chart:

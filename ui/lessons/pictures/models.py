@@ -65,12 +65,13 @@ def _contours(matrices: Array) -> Array:
 
 def _model_and_hessian(sitting: Sitting) -> Chart:
     B, H = map(_contours, models_and_hessians(sitting.outcome))
+    # A line is named at its end, and −H is the same curve ending on the other side.
     tracks = [
         Track("fill", by_step(H), SECOND, width=0),
-        Track("line", by_step(np.roll(H[:, :-1], 48, axis=1)[:, [*range(96), 0]]), SECOND, label="Hessian"),
+        Track("line", by_step(-H), SECOND, label="Hessian"),
         Track("line", by_step(B), FIRST, width=2.5, label="B"),
     ]
-    first = named(*B[0].T, "@muted", "B at first", 1, DASHED)
+    first = named(B[0, :, 0], B[0, :, 1], "@muted", "B at first", 1, DASHED)
     chart = sitting.chart([first], "the contours d·Bd = 1 and d·Hd = 1", "", tracks=tracks)
     return replace(chart, equal=True)
 
@@ -80,7 +81,7 @@ def _learning(sitting: Sitting) -> Chart:
     assert distance is not None
     shown = {
         "‖B − H‖ / ‖H‖": (mismatches(sitting.outcome), FIRST),
-        "e⁺/e": (distance[1:] / distance[:-1], THIRD),
+        "error ratio": (distance[1:] / distance[:-1], THIRD),
     }
     traces = [
         labelled(series(np.r_[np.nan, values], colour, name), name)

@@ -44,7 +44,7 @@ def _tangent_and_chord(sitting: Sitting) -> Chart:
     ends = np.array([sitting.number("a"), sitting.number("b")])
     heights = _on_axis(objective, ends)
     tangent = heights[0] + objective.grad(np.array([ends[0], 0.0]))[0] * (x - ends[0])
-    between, chord = np.linspace(*ends, 81), np.linspace(*heights, 81)
+    between, chord = np.linspace(ends[0], ends[1], 81), np.linspace(heights[0], heights[1], 81)
     traces = [
         _shaded(x, tangent, _on_axis(objective, x)),
         _shaded(between, _on_axis(objective, between), chord),
@@ -87,8 +87,8 @@ def _wall(sitting: Sitting) -> Chart:
         level(trace.f[0], np.array(picture.x), "f at the start", "@muted"),
         line(t, objective.f(start[:, None] + t * move.direction[:, None]), "@ink/0.8", "f", 2),
         labelled(markers(tried[outside, 0], pinned, SECOND, "trial outside", 9, "x"), "f = +∞"),
-        markers(*tried[~outside].T, "@muted", "trial", 7),
-        labelled(markers(*tried[-1:].T, FIRST, "accepted", 11), "accepted"),
+        markers(tried[~outside, 0], tried[~outside, 1], "@muted", "trial", 7),
+        labelled(markers(tried[-1:, 0], tried[-1:, 1], FIRST, "accepted", 11), "accepted"),
     ]
     return sitting.chart(traces, "step t, halved from right to left", "f(x − t·g)", "x")
 
@@ -97,11 +97,13 @@ def _passing_zones(sitting: Sitting) -> Chart:
     x, traces = sitting.across(), list[PlotlyTrace]()
     assert sitting.picture.y
     bottom, top = sitting.picture.y
-    for index, half in enumerate(map(sitting.number, ("certified", "passes_within"))):
+    for index, half in ((1, sitting.number("passes_within")), (0, sitting.number("certified"))):
         outcome, colour = sitting.outcomes[index], run_colour(index)
         end = outcome.answer[:1]
         traces += [
-            area([-half, half, half, -half], [bottom, bottom, top, top], f"{colour}/0.14"),
+            area(
+                [-half, half, half, -half], [bottom, bottom, top, top], f"{colour}/{0.12 if index else 0.3}"
+            ),
             named(x, _on_axis(outcome.objective, x), colour, sitting.run_name(index), 2, ""),
             markers(end, _on_axis(outcome.objective, end), colour, "stops here", 10),
         ]
@@ -111,7 +113,7 @@ def _passing_zones(sitting: Sitting) -> Chart:
 def _line_search(sitting: Sitting) -> Chart:
     chart = line_search_blocks(sitting.outcome, FIRST)[0]
     assert isinstance(chart, Chart)
-    return replace(chart, height=None)
+    return replace(chart, height=None, tracks=[track for track in chart.tracks if track.label != "tangent"])
 
 
 KINDS: dict[str, Draw] = {

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.lessons import scene_of
 from core.lessons.studies.beyond import areas, correct_digits
 from core.lessons.studies.guarantees import promised_steps
+from core.params import Settings
 from core.query import Query
 
 from ...chart import DOTTED, Chart, PlotlyTrace, history, labelled, line, markers, run_colour
@@ -28,6 +30,25 @@ def _errors(sitting: Sitting) -> Chart:
         replace(chart.y, range=picture.y or chart.y.range),
     )
     return replace(chart, traces=traces, x=x, y=y)
+
+
+def _sweep(sitting: Sitting) -> Chart:
+    """Steps against the first slider, only as far as it has been moved, so that the rest can be predicted."""
+    scene = sitting.scene
+    dial = scene.part.dials[0]
+    name, now = dial.param.name, scene.values.number(dial.param.name)
+    places = [*(stop for stop in dial.stops if stop < now), now]
+    scenes = [scene_of(scene.part, Settings({**scene.values, name: place})) for place in places]
+    traces: list[PlotlyTrace] = []
+    for n in range(len(scene.runs)):
+        steps = [
+            each.facts[f"steps{n + 1}"] if each.facts[f"converged{n + 1}"] else np.nan for each in scenes
+        ]
+        traces += [
+            line(places, steps, run_colour(n), sitting.run_name(n)),
+            labelled(markers([now], steps[-1:], run_colour(n), size=10), f" {scene.facts[f'steps{n + 1}']}"),
+        ]
+    return sitting.chart(traces, dial.param.label, "steps")
 
 
 def _values(sitting: Sitting) -> Chart:
@@ -56,10 +77,10 @@ def _step_floor(sitting: Sitting) -> Chart:
 
 
 def _certificate(sitting: Sitting) -> Chart:
-    slopes, tol = np.geomspace(*sitting.across(2), 40), sitting.number("tol")
+    slopes, tol = sitting.across(40, log=True), sitting.number("tol")
     traces: list[PlotlyTrace] = [
         named(slopes, slopes / sitting.number("m1"), FIRST, "certificate ‖∇f‖/m"),
-        named(np.full(3, tol), slopes[[-1, -3, 0]], "@muted", "", 1, DOTTED),
+        line([tol, tol], slopes[[0, -1]], "@muted", width=1, dash=DOTTED),
     ]
     for n, run in enumerate(sitting.outcomes):
         assert run.distance is not None
@@ -69,7 +90,7 @@ def _certificate(sitting: Sitting) -> Chart:
 
 
 def _promises(sitting: Sitting) -> Chart:
-    accuracies, eps = np.geomspace(*sitting.across(2), 24), sitting.number("eps")
+    accuracies, eps = sitting.across(24, log=True), sitting.number("eps")
     curves = np.array([promised_steps(sitting.outcomes, each) for each in accuracies]).T
     traces: list[PlotlyTrace] = [line([eps, eps], [1e-3, 1e20], "@muted", width=1, dash=DOTTED)]
     for n, law in enumerate(("1/ε²", "1/ε", "κ·log(1/ε)")):
@@ -114,6 +135,7 @@ def _areas(sitting: Sitting) -> Chart:
 
 KINDS: dict[str, Draw] = {
     "errors": _errors,
+    "sweep": _sweep,
     "values": _values,
     "resting-distance": _resting_distance,
     "step-floor": _step_floor,

@@ -1,0 +1,55 @@
+"""The course, as a student goes through it."""
+
+from playwright.sync_api import expect
+
+from core.lessons import course
+
+OVERFLOW = """() => [document.getElementById('descent-lab'), document.querySelector('#descent-lab aside')]
+  .flatMap((box) => [box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth])"""
+
+
+def follow(student, label):
+    before = student.page.url
+    student.page.get_by_role("link", name=label).first.click()
+    student.page.wait_for_url(lambda url: url != before)
+    student.settle()
+
+
+def test_every_part_fits_one_screen_with_its_answer_open(visit):
+    student = visit("/lessons")
+    follow(student, "1. When a minimum exists")
+    for lesson in course():
+        for part in lesson.parts:
+            expect(student.page.locator(".slider input[type=range]").first).to_have_attribute(
+                "name", part.dials[0].param.name
+            )
+            assert (student.link["lesson"], student.link["part"]) == ([lesson.id], [part.id])
+            expect(student.page.locator(".frame:has(.main-svg)")).to_have_count(len(part.pictures))
+            student.page.locator(".option").nth(part.prediction.right).click()
+            expect(student.page.locator(".explanation")).to_contain_text("Yes.")
+            assert student.page.evaluate(OVERFLOW) == [0, 0, 0, 0], part.id
+            assert not student.notices and not student.page.locator(".katex-error").count()
+            follow(student, "→")
+    assert "A course in descent methods" in student.text
+
+
+def test_predict_slide_and_open_in_explore(visit):
+    student = visit("/lessons?v=1&lesson=3&t=0.05")
+    reading = student.page.locator(".body .prose")
+    expect(reading).to_contain_text("It crawls.")
+    student.press("It flies off to infinity")
+    student.press("Set the sliders, and see")
+    expect(reading).to_contain_text("It oscillates for ever.")
+    expect(student.page.locator(".explanation")).to_contain_text("Not quite.")
+
+    student.control("t").press("ArrowLeft")
+    expect(reading).to_contain_text("It zigzags")
+    student.settle()
+    assert student.link == {"v": ["1"], "lesson": ["constant-step"], "part": ["limit"], "t": ["0.195"]}
+    student.type("t", "5")
+    assert student.notices == ["t must be between 0.01 and 0.24, not “5”."]
+
+    verdicts = student.verdicts
+    follow(student, "Open in Explore")
+    expect(student.control("typed 0.t")).to_have_value("0.195")
+    assert student.verdicts == verdicts

@@ -1,0 +1,41 @@
+"""Scenes of a lesson's part, at every position of its sliders."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from core.lessons import asked_scene, find_lesson, scene_of
+from core.params import Settings
+
+TYPED = 8  # values between the stops, as a person may type them
+
+
+class OpenPart:
+    def __init__(self, lesson, part=None):
+        parts = find_lesson(lesson).parts
+        self.part = next(each for each in parts if each.id == part) if part else parts[0]
+        self.opening, self.asked = scene_of(self.part), asked_scene(self.part)
+        self.answer = self.asked.say(self.part.prediction.options[self.part.prediction.right])
+
+    def at(self, **values):
+        return scene_of(self.part, Settings({**self.part.defaults, **values}))
+
+    def __iter__(self):
+        """Each scene with its facts. By the end, every named reading must have been given."""
+        dials, random, given = self.part.dials, np.random.default_rng(7), set()
+        typed = [
+            [round(random.uniform(*dial.param.limits), 0 if dial.param.whole else 7) for dial in dials]
+            for _ in range(TYPED)
+        ]
+        for numbers in [*product(*(dial.stops for dial in dials)), *typed]:
+            scene = self.at(**{dial.param.name: number for dial, number in zip(dials, numbers, strict=True)})
+            assert not {"{{", "undefined", "∞"} & set(" ".join([scene.reading, *scene.text]).split())
+            given.add(scene.case)
+            yield scene, scene.facts
+        assert given >= set(self.part.readings) - {"otherwise"}
+
+
+@pytest.fixture
+def lesson():
+    return OpenPart
