@@ -31,11 +31,11 @@ def test_an_upload_is_solved_and_stays_with_its_viewer(visit):
     person, file = visit("/systems?panel=orthogonality"), io.BytesIO()
     scipy.io.mmwrite(file, sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(100, 100)))
     person.upload("matrix-file", "rod.mtx.gz", gzip.compress(file.getvalue()))
-    assert "Converged in 50 steps" in person.verdicts[0]
-    assert person.traces("conjugacy")[0]["type"] == "heatmap"
+    expect(person.page.get_by_test_id("verdict").first).to_contain_text("Converged in 50 steps")
+    assert person.settle().traces("conjugacy")[0]["type"] == "heatmap"
 
     person.upload("matrix-file", "bad.csv", b"1,2\n3,oops")
-    assert "Line 2 has “oops”" in person.notices[0]
+    expect(person.page.locator("#descent-lab")).to_contain_text("Line 2 has “oops”")
     assert "100 unknowns" in person.text
 
     person.press("Share")

@@ -83,6 +83,13 @@ def test_the_path_is_projected_on_the_chosen_eigenvectors():
     assert np.abs([path["x"][0], path["y"][0], path["x"][-1], path["y"][-1]]) == pytest.approx([2, 3, 0, 0])
 
 
+def test_the_projection_holds_the_whole_of_every_descending_path():
+    screen = show("matrix=poisson-2d&run=cg&run=steepest&iters=50")
+    chart = next(panel for panel in screen.panels if panel.id == "path").build()[0].blocks[0]
+    for trace in chart.traces:
+        assert max(map(abs, trace["x"])) < chart.x.range[1] and max(map(abs, trace["y"])) < chart.y.range[1]
+
+
 def test_a_crossed_bound_says_that_it_needs_exact_arithmetic():
     traces = named(show("matrix=spectrum,n=20,kappa=1e6,outliers=10&tol=1e-12&run=cg").charts[1])
     assert {"cg-eigenvalue (exact arithmetic only)", "rounding crosses cg-eigenvalue"} <= set(traces)

@@ -1,5 +1,7 @@
 """What the page says of the system and of each run: the heading, the verdicts and the theorem panel."""
 
+import math
+
 from core.bounds.records import Bound
 from core.objectives.base import Basis
 from core.status import Status
@@ -40,7 +42,8 @@ def _at_most(steps: int) -> str:
 def _promise(solved: Solved) -> str:
     bounds, withheld = solved.assessment.bounds, solved.assessment.withheld
     if not bounds:
-        return f"No theorem applies: {withheld[0].reason}."
+        opening = "No bound can be drawn" if math.isnan(solved.spectrum.low) else "No theorem applies"
+        return f"{opening}: {withheld[0].reason}."
     steps = bounds[0].promise.steps
     if steps is None:
         return "A theorem applies, but promises no count of steps for this tolerance."

@@ -87,7 +87,7 @@ def convergence_chart(result: SystemResult, request: Request, subject: str) -> C
     runs = solved_runs(result)
     has_energy = any(solved.trace.energy is not None for solved in runs.values())
     only_gmres = all(solved.run.id == "gmres" for solved in runs.values())
-    error = RESIDUAL if only_gmres else ENERGY
+    error = RESIDUAL if only_gmres or any(solved.trace.energy is None for solved in runs.values()) else ENERGY
     if request.query.get("error") is not None:
         error = str(request.query.settings([ERROR], request.complain)["error"])
     error = error if has_energy else RESIDUAL

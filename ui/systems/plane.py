@@ -144,7 +144,12 @@ def projection_panel(result: SystemResult, text: str | None, subject: str) -> li
     values, error = spectrum.values[np.array(chosen) - 1], system.x0 - solution
     start = axes @ error
     absent = abs(start) <= 1e-12 * np.linalg.norm(error)
-    across, up = 1.3 * np.where(absent, abs(start[~absent]).max(initial=0) or 1.0, abs(start))
+    paths = _paths(result, axes, solution)
+    swings = np.array([max((np.nanmax(abs(trace[side])) for trace in paths), default=0) for side in "xy"])
+    # A run that lowers the energy stays within these, and one that diverges leaves the view.
+    limits = np.sqrt(error @ (system.matrix.operator @ error) / values)
+    reach = np.minimum(swings, limits)
+    across, up = 1.2 * np.where(reach > 1e-9 * reach.max(), reach, reach.max() or 1.0)
     view = View(-across, across, -up, up)
     names = [
         f"error along eigenvector {i:,} (λ = {value:.4g})" for i, value in zip(chosen, values, strict=True)
@@ -152,7 +157,7 @@ def projection_panel(result: SystemResult, text: str | None, subject: str) -> li
     chart = Chart(
         "projection",
         "The paths, seen along two eigenvectors",
-        [*_paths(result, axes, solution), markers([0.0], [0.0], "@ink", "solution", 11, "star")],
+        [*paths, markers([0.0], [0.0], "@ink", "solution", 11, "star")],
         Axis(names[0], (view.left, view.right)),
         Axis(names[1], (view.bottom, view.top)),
         backdrop=_backdrop(np.diag(values), np.zeros(2), View(*(2.5 * side for side in view))),

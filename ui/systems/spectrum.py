@@ -204,15 +204,15 @@ def spectrum_chart(result: SystemResult, focus: Focus | None, scale: str, subjec
 def spectrum_caption(result: SystemResult, focus: Focus) -> Text:
     spectrum, trace = focus.solved.spectrum, focus.solved.trace
     operand = "AD⁻¹" if focus.solved.run.jacobi else "A"
-    text = f"Step k’s residual is p({operand})·r₀, where p has degree k and p(0) = 1"
+    text = f"Step k’s residual is p({operand})·r₀, with degree k and p(0) = 1"
     drawn = len(trace.recipes)
     if is_complex(spectrum):
         drawn = min(drawn, MAX_LEVEL_STEPS)
         text += ". The thin line is |p| = 1, and the shading is where |p| ≤ ‖r‖/‖r₀‖."
     else:
-        text += ", so p must be small at every eigenvalue."
+        text += ", so p must be small at each eigenvalue in r₀."
         if _is_measured(result, spectrum):
-            text += " A dot is what is left along one eigenvector."
+            text += " Dots: what is left along each eigenvector."
         if drawn > FINELY_DRAWN:
-            text += " At a high degree the curve only samples p."
+            text += " The curve samples p."
     return Text(text + (f" It is drawn up to step {drawn:,}." if drawn < trace.steps else ""), "quiet")
