@@ -35,8 +35,12 @@ COSTLY = (
     ),
     ("explore", f"formula={_LONG_FORMULA}&{_SIX_RUNS}&{_LONGEST}&panel=line-search"),
     ("systems", "matrix=poisson-2d,side=316&run=cg&run=gmres&run=steepest&tol=1e-14"),
-    ("applications", "data=synthetic,rows=100000"),
-    ("compare", f"compare=basins&formula={_LONG_FORMULA}"),
+    (
+        "applications",
+        "app=denoise&data=steps&tol=0&iters=100000&"
+        + "&".join(["run=newton", "run=bfgs", "run=gradient:golden"] * 2),
+    ),
+    ("compare", f"study=basins&points=97&formula={_LONG_FORMULA}"),
 )
 
 

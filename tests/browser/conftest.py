@@ -48,8 +48,6 @@ class Visit:
         self.settle()
 
     def upload(self, name, filename, data):
-        # The page reads the file before it sends it, and is idle meanwhile.
-        self.page.evaluate("document.getElementById('descent-lab').dataset.state = 'busy'")
         self.control(name).set_input_files({"name": filename, "mimeType": "text/plain", "buffer": data})
         self.settle()
 

@@ -7,8 +7,9 @@ from core.result import Result, solve
 from core.scenario import Scenario
 
 from ..background import work_on
-from ..blocks import Formula, Row, Text
+from ..blocks import Formula, Link, Row, Text
 from ..chart import Handle
+from ..controls import Group
 from ..descent.errors import error_chart, error_overlays
 from ..descent.iterates import downloads_of
 from ..descent.map import SHOWN, map_of, view_holding
@@ -74,4 +75,6 @@ def page(request: Request) -> Screen:
     scenario = read_scenario(request.query, request.complain)
     if request.edit:
         scenario = edited(scenario, request.edit)
-    return replace(scenario_screen(scenario, request), rail=rail(scenario))
+    screen = scenario_screen(scenario, request)
+    onward = Group("", [Link("Sweep these runs in Compare", "compare", str(screen.query))])
+    return replace(screen, rail=[*rail(scenario), onward])

@@ -10,7 +10,11 @@ function stillFits(kept, wanted) {
 }
 
 function wasPlacedInView(handle, view) {
-  return handle && state.lastEdit?.name === handle.name && view.holds([view.scale.x.toPixel(handle.x), view.scale.y.toPixel(handle.y)]);
+  return (
+    handle &&
+    state.lastEdit?.name === handle.name &&
+    view.holds([view.scale.x.toPixel(handle.x), view.scale.y.toPixel(handle.y)])
+  );
 }
 
 // `view` remembers the subject, the zoom, and the ranges last wanted and last used.
@@ -20,7 +24,8 @@ export function rangesFor(view, chart) {
   if (view.subject !== chart.subject) Object.assign(view, { subject: chart.subject, zoom: null, used: null });
   if (view.zoom) return view.zoom;
   if (chart.ranges) return following ? (view.used = wanted) : (view.used ?? wanted);
-  if (view.used && (state.held !== null || state.sketching)) return view.used.map((range, at) => range ?? view.visible?.[at]);
+  if (view.used && (state.held !== null || state.sketching))
+    return view.used.map((range, at) => range ?? view.visible?.[at]);
   if (!view.used || view.wanted !== String(wanted)) {
     const steady = view.used && state.lastEdit?.live && !chart.equal;
     const fitted = wanted.map((range, at) => (steady && stillFits(view.used[at], range) ? view.used[at] : range));
@@ -32,7 +37,10 @@ export function rangesFor(view, chart) {
 
 function merged(base, more) {
   const plain = (value) => value && typeof value === "object" && !Array.isArray(value);
-  const entries = Object.entries(more).map(([key, value]) => [key, plain(value) && plain(base[key]) ? merged(base[key], value) : value]);
+  const entries = Object.entries(more).map(([key, value]) => [
+    key,
+    plain(value) && plain(base[key]) ? merged(base[key], value) : value,
+  ]);
   return { ...base, ...Object.fromEntries(entries) };
 }
 
@@ -65,7 +73,11 @@ export function layoutFor(chart, ranges, width, height) {
     showlegend: false,
     uirevision: chart.layout.scene && (chart.subject || "scene"),
     // On a touch screen a swipe over a chart has to scroll the page.
-    dragmode: chart.layout.scene ? "turntable" : matchMedia("(pointer: coarse)").matches || chart.ranges ? false : "pan",
+    dragmode: chart.layout.scene
+      ? "turntable"
+      : matchMedia("(pointer: coarse)").matches || chart.ranges
+        ? false
+        : "pan",
     xaxis: axis(chart.x, ranges[0]),
     yaxis: { ...axis(chart.y, ranges[1]), ...(chart.equal && { scaleanchor: "x" }) },
   };

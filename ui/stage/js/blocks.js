@@ -29,7 +29,11 @@ function link({ label, page, query, look, detail }) {
 
 function cellContent(cell) {
   if (typeof cell === "string") return cell;
-  const text = cell.latex ? formula(cell.text) : cell.link ? pageLink(cell.link.page, cell.link.query, {}, cell.text) : cell.text;
+  const text = cell.latex
+    ? formula(cell.text)
+    : cell.link
+      ? pageLink(cell.link.page, cell.link.query, {}, cell.text)
+      : cell.text;
   return [cell.colour && h("i.swatch", { style: `background:${colour(cell.colour)}` }), text];
 }
 
@@ -43,7 +47,11 @@ function sortedRows(rows, { column, sign }) {
 }
 
 function scrollingTable(head, rows) {
-  return h("div.scrolls", { tabindex: 0, role: "group", "aria-label": "Table" }, h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, rows)));
+  return h(
+    "div.scrolls",
+    { tabindex: 0, role: "group", "aria-label": "Table" },
+    h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, rows)),
+  );
 }
 
 function table({ columns, rows, sortable }) {
@@ -59,7 +67,13 @@ function table({ columns, rows, sortable }) {
     const order = ["descending", "none", "ascending"][sign + 1];
     return h("th", { scope: "col", "aria-sort": order }, h("button.quiet", { type: "button", onclick }, text));
   });
-  const body = (sorting ? sortedRows(rows, sorting) : rows).map((row) => h("tr", {}, row.map((cell) => h("td", {}, cellContent(cell)))));
+  const body = (sorting ? sortedRows(rows, sorting) : rows).map((row) =>
+    h(
+      "tr",
+      {},
+      row.map((cell) => h("td", {}, cellContent(cell))),
+    ),
+  );
   return scrollingTable(head, body);
 }
 
@@ -69,10 +83,17 @@ function stepTable({ columns, rows }) {
   const here = after < 0 ? present.length - 1 : after;
   const first = Math.max(0, Math.min(here - ROWS_AROUND, present.length - 2 * ROWS_AROUND - 1));
   const body = present.slice(first, first + 2 * ROWS_AROUND + 1).map((index) =>
-    h("tr.step", { "aria-current": index === present[here] && "step", onclick: () => chooseStep(state.screen.sent[index]) },
-      rows[index].map((text) => h("td", {}, text))));
+    h(
+      "tr.step",
+      { "aria-current": index === present[here] && "step", onclick: () => chooseStep(state.screen.sent[index]) },
+      rows[index].map((text) => h("td", {}, text)),
+    ),
+  );
   return [
-    scrollingTable(columns.map((text) => h("th", { scope: "col" }, text)), body),
+    scrollingTable(
+      columns.map((text) => h("th", { scope: "col" }, text)),
+      body,
+    ),
     h("p.quiet", {}, "The table follows the playback bar. Click a row to go to it."),
   ];
 }
@@ -85,16 +106,39 @@ function question({ prompt, options, right, explanation }) {
       state.redraw();
     };
     const verdict = picked !== undefined && (index === right ? "right" : index === picked && "wrong");
-    return h("button.option", { type: "button", class: verdict, "aria-pressed": String(index === picked), onclick }, prose(text));
+    return h(
+      "button.option",
+      { type: "button", class: verdict, "aria-pressed": String(index === picked), onclick },
+      prose(text),
+    );
   };
-  return h("div.question", {}, h("p", {}, h("strong", {}, "Predict. "), prose(prompt)), options.map(option),
-    h("div", { "aria-live": "polite" }, picked !== undefined && h("p.explanation", {}, h("strong", {}, picked === right ? "Yes. " : "Not quite. "), prose(explanation))));
+  return h(
+    "div.question",
+    {},
+    h("p", {}, h("strong", {}, "Predict. "), prose(prompt)),
+    options.map(option),
+    h(
+      "div",
+      { "aria-live": "polite" },
+      picked !== undefined &&
+        h("p.explanation", {}, h("strong", {}, picked === right ? "Yes. " : "Not quite. "), prose(explanation)),
+    ),
+  );
 }
 
 function check({ claim, holds, detail, basis }) {
-  return h("div.check", { class: holds ? "holds" : "fails" },
+  return h(
+    "div.check",
+    { class: holds ? "holds" : "fails" },
     h("span", { role: "img", "aria-label": holds ? "holds" : "fails" }, icon(holds ? "tick" : "close")),
-    h("span", {}, claim, detail && h("span.quiet", {}, ` · ${detail}`), basis && [" ", h("span.badge", { class: basis }, basis)]));
+    h(
+      "span",
+      {},
+      claim,
+      detail && h("span.quiet", {}, ` · ${detail}`),
+      basis && [" ", h("span.badge", { class: basis }, basis)],
+    ),
+  );
 }
 
 function fold({ title, blocks, open }) {
@@ -109,14 +153,22 @@ const accent = (name) => name && `--accent:${colour(name)}`;
 
 function group({ title, blocks, colour: tint, remove }) {
   const removable = remove && !state.setup.offline;
-  return h("section.group", { class: [tint && "tinted", removable && "removable"].filter(Boolean).join(" "), style: accent(tint) },
-    title && h("h2", {}, title), drawBlocks(blocks),
-    removable && iconButton("close", remove.label, () => edit(remove.name, remove.value), { class: "remove" }));
+  return h(
+    "section.group",
+    { class: [tint && "tinted", removable && "removable"].filter(Boolean).join(" "), style: accent(tint) },
+    title && h("h2", {}, title),
+    drawBlocks(blocks),
+    removable && iconButton("close", remove.label, () => edit(remove.name, remove.value), { class: "remove" }),
+  );
 }
 
 function card({ title, blocks, colour: tint, badge }) {
-  return h("section.card", { class: tint && "tinted", style: accent(tint) },
-    h("header", {}, h("h2", {}, title), badge && h("span.badge", { class: /^\w+$/.test(badge) && badge }, badge)), drawBlocks(blocks));
+  return h(
+    "section.card",
+    { class: tint && "tinted", style: accent(tint) },
+    h("header", {}, h("h2", {}, title), badge && h("span.badge", { class: /^\w+$/.test(badge) && badge }, badge)),
+    drawBlocks(blocks),
+  );
 }
 
 export function drawBlocks(blocks) {
@@ -132,5 +184,12 @@ const BLOCKS = {
   Row: ({ blocks }) => h("div.row", {}, drawBlocks(blocks)),
   Columns: ({ blocks }) => h("div.columns", {}, drawBlocks(blocks)),
   Chart: (chart) => chartView(chart, drawBlocks(chart.tools)),
-  Link: link, Table: table, StepTable: stepTable, Question: question, Check: check, Fold: fold, Group: group, Card: card,
+  Link: link,
+  Table: table,
+  StepTable: stepTable,
+  Question: question,
+  Check: check,
+  Fold: fold,
+  Group: group,
+  Card: card,
 };

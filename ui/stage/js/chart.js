@@ -15,7 +15,8 @@ const rounded = (value) => String(Number(value.toPrecision(4))).replace("-", "�
 
 class ChartView {
   constructor(frame) {
-    const sheet = () => Object.assign(document.createElementNS("http://www.w3.org/2000/svg", "svg"), { ariaHidden: "true" });
+    const sheet = () =>
+      Object.assign(document.createElementNS("http://www.w3.org/2000/svg", "svg"), { ariaHidden: "true" });
     [this.plot, this.marks] = [document.createElement("div"), document.createElement("div")];
     [this.still, this.moving] = [sheet(), sheet()];
     for (const svg of [this.still, this.moving]) svg.classList.add("sheet");
@@ -43,10 +44,22 @@ class ChartView {
     this.plot.dataset.testid = chart.name;
     if (!window.Plotly || !(this.size?.[0] > 40)) return;
     const on = shownOverlays();
-    this.traces = [...chart.backdrop, ...chart.traces].filter((trace) => !trace.meta?.overlay || on.includes(trace.meta.overlay));
+    this.traces = [...chart.backdrop, ...chart.traces].filter(
+      (trace) => !trace.meta?.overlay || on.includes(trace.meta.overlay),
+    );
     this.simple = this.traces.every(canSketch);
     const ranges = rangesFor(this, chart);
-    const look = JSON.stringify([ranges, this.size, themeName(), chart.x.title, chart.y.title, chart.y.log, chart.x.log, chart.equal, chart.layout]);
+    const look = JSON.stringify([
+      ranges,
+      this.size,
+      themeName(),
+      chart.x.title,
+      chart.y.title,
+      chart.y.log,
+      chart.x.log,
+      chart.equal,
+      chart.layout,
+    ]);
     const stale = !sameItems(this.plotted, this.traces);
     if (look !== this.look || (stale && !(state.sketching && this.simple))) this.replot(ranges, look);
     this.paint();
@@ -55,8 +68,19 @@ class ChartView {
   replot(ranges, look) {
     const first = !this.plotted;
     Object.assign(this, { look, plotted: this.traces });
-    const config = { displayModeBar: false, scrollZoom: Boolean(this.chart.grid), doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false };
-    window.Plotly.react(this.plot, this.traces.map((trace) => themed(trace)), layoutFor(this.chart, ranges, ...this.size), config);
+    const config = {
+      displayModeBar: false,
+      scrollZoom: Boolean(this.chart.grid),
+      doubleClick: false,
+      showTips: false,
+      showAxisRangeEntryBoxes: false,
+    };
+    window.Plotly.react(
+      this.plot,
+      this.traces.map((trace) => themed(trace)),
+      layoutFor(this.chart, ranges, ...this.size),
+      config,
+    );
     const paper = this.plot.querySelector(".main-svg");
     if (paper.nextSibling !== this.still) paper.after(this.still, this.moving);
     if (first) this.listen();
@@ -123,7 +147,13 @@ class ChartView {
   clipped(content) {
     const { x, y } = this.scale;
     const [width, height] = [x.end - x.start, y.end - y.start];
-    return [h("svg", { x: x.start, y: y.start, width, height, viewBox: [x.start, y.start, width, height].join(" ") }, content)];
+    return [
+      h(
+        "svg",
+        { x: x.start, y: y.start, width, height, viewBox: [x.start, y.start, width, height].join(" ") },
+        content,
+      ),
+    ];
   }
 
   paint() {
@@ -137,14 +167,22 @@ class ChartView {
     const stillKey = [scale.key, sketched, whole, themeName(), ...traces];
     if (!sameItems(this.stillKey, stillKey)) {
       this.stillKey = stillKey;
-      patch(this.still, this.clipped([sketched && traces.map((trace) => sketchTrace(trace, scale, !whole)), sketchLabels(traces, scale)]));
+      patch(
+        this.still,
+        this.clipped([
+          sketched && traces.map((trace) => sketchTrace(trace, scale, !whole)),
+          sketchLabels(traces, scale),
+        ]),
+      );
     }
     const [index, on] = [frameIndex(), shownOverlays()];
     const tracks = index < 0 ? [] : chart.tracks.filter((track) => !track.overlay || on.includes(track.overlay));
     const movingKey = [...stillKey, position, index, chart.grid, ...tracks];
     if (!sameItems(this.movingKey, movingKey)) {
       this.movingKey = movingKey;
-      const paths = histories.map((trace) => h("g", {}, sketchHistory(trace, scale, whole ? Infinity : position, whole)));
+      const paths = histories.map((trace) =>
+        h("g", {}, sketchHistory(trace, scale, whole ? Infinity : position, whole)),
+      );
       patch(this.moving, this.clipped([paths, tracks.map((track) => sketchTrack(track, index, scale, chart))]));
     }
     this.paintMarks();
@@ -155,7 +193,9 @@ class ChartView {
   }
 
   holds([x, y]) {
-    return this.scale && x >= this.scale.x.start && x <= this.scale.x.end && y >= this.scale.y.start && y <= this.scale.y.end;
+    return (
+      this.scale && x >= this.scale.x.start && x <= this.scale.x.end && y >= this.scale.y.start && y <= this.scale.y.end
+    );
   }
 
   // The grid point nearest to the pointer, and f's true value there.
@@ -169,8 +209,11 @@ class ChartView {
       const i = Math.round(((this.scale.x.toValue(pixel[0]) - left) / (right - left)) * (columns - 1));
       const j = Math.round(((this.scale.y.toValue(pixel[1]) - bottom) / (top - bottom)) * (rows - 1));
       const value = grid.base + grid.values.numbers[j * columns + i];
-      const place = [left + (i * (right - left)) / (columns - 1), bottom + (j * (top - bottom)) / (rows - 1)].map(rounded).join(", ");
-      if (i >= 0 && i < columns && j >= 0 && j < rows) this.reading = `f(${place}) = ${Number.isFinite(value) ? rounded(value) : "∞"}`;
+      const place = [left + (i * (right - left)) / (columns - 1), bottom + (j * (top - bottom)) / (rows - 1)]
+        .map(rounded)
+        .join(", ");
+      if (i >= 0 && i < columns && j >= 0 && j < rows)
+        this.reading = `f(${place}) = ${Number.isFinite(value) ? rounded(value) : "∞"}`;
     }
     if (grid) this.paintMarks();
   }
@@ -180,25 +223,35 @@ class ChartView {
     if (!this.chart.handle || down.button !== 0 || state.setup.offline) return;
     const watch = new AbortController();
     addEventListener("pointercancel", () => watch.abort(), watch);
-    addEventListener("pointerup", (up) => {
-      watch.abort();
-      const pixel = pixelOf(this, up);
-      if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5 && this.holds(pixel)) placeHandle(this, pixel, false);
-    }, watch);
+    addEventListener(
+      "pointerup",
+      (up) => {
+        watch.abort();
+        const pixel = pixelOf(this, up);
+        if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5 && this.holds(pixel))
+          placeHandle(this, pixel, false);
+      },
+      watch,
+    );
   }
 }
 
 export function chartView(chart, tools) {
   const view = () => [...chartViews].find((open) => open.frame.isConnected && open.chart.name === chart.name);
   const hook = (frame) => (frame.view ??= new ChartView(frame)).update(chart);
-  const zooms = !chart.layout.scene && !chart.ranges && [
-    view()?.zoom && iconButton("reset", `Reset the zoom of ${chart.title}`, () => view().zoomTo(null), { key: "reset" }),
-    iconButton("minus", `Zoom out of ${chart.title}`, () => view().zoomBy(2), { key: "out" }),
-    iconButton("plus", `Zoom into ${chart.title}`, () => view().zoomBy(0.5), { key: "in" }),
-  ];
-  return h("figure.chart", { key: chart.name, class: chart.click && "clickable" },
+  const zooms = !chart.layout.scene &&
+    !chart.ranges && [
+      view()?.zoom &&
+        iconButton("reset", `Reset the zoom of ${chart.title}`, () => view().zoomTo(null), { key: "reset" }),
+      iconButton("minus", `Zoom out of ${chart.title}`, () => view().zoomBy(2), { key: "out" }),
+      iconButton("plus", `Zoom into ${chart.title}`, () => view().zoomBy(0.5), { key: "in" }),
+    ];
+  return h(
+    "figure.chart",
+    { key: chart.name, class: chart.click && "clickable" },
     h("figcaption", {}, h("span.title", {}, chart.title), tools, h("span.zooms", {}, zooms)),
-    h("div.frame", { opaque: true, hook, style: chart.height && `height:${chart.height}px` }));
+    h("div.frame", { opaque: true, hook, style: chart.height && `height:${chart.height}px` }),
+  );
 }
 
 export function disposeClosedCharts() {

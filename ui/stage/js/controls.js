@@ -35,7 +35,16 @@ function textInput(tag, { name, value }, props) {
   };
   const plain = { spellcheck: "false", autocomplete: "off", autocapitalize: "off" };
   const invalid = refused(name) && "true";
-  return h(tag, { ...plain, hook, onchange, oninput, onkeydown, "aria-invalid": invalid, disabled: Boolean(state.setup.offline), ...props });
+  return h(tag, {
+    ...plain,
+    hook,
+    onchange,
+    oninput,
+    onkeydown,
+    "aria-invalid": invalid,
+    disabled: Boolean(state.setup.offline),
+    ...props,
+  });
 }
 
 export function dragHandlers(name) {
@@ -64,16 +73,46 @@ function slider(block) {
     pump();
   };
   const range = h("input", {
-    type: "range", name, id: idOf(name), min: 0, max: stops.length - 1, step: 1, "aria-valuetext": value,
-    disabled: frozenOffline(name), hook, oninput, onpointerenter: want, onfocus: want, ...dragHandlers(name),
+    type: "range",
+    name,
+    id: idOf(name),
+    min: 0,
+    max: stops.length - 1,
+    step: 1,
+    "aria-valuetext": value,
+    disabled: frozenOffline(name),
+    hook,
+    oninput,
+    onpointerenter: want,
+    onfocus: want,
+    ...dragHandlers(name),
   });
   const chips = Object.entries(words).map(([word, meaning]) =>
-    h("button.chip", { type: "button", title: meaning, "aria-pressed": String(word === value), disabled: frozenOffline(""), onclick: () => edit(name, word) }, word));
-  return h("div.control", { key: name, class: value in words && "worded" },
-    h("div.slider", {}, h("label", { for: idOf(name) }, label), range,
-      textInput("input", block, { key: "typed", type: "text", name: `typed ${name}`, "aria-label": `${label}, typed` })),
+    h(
+      "button.chip",
+      {
+        type: "button",
+        title: meaning,
+        "aria-pressed": String(word === value),
+        disabled: frozenOffline(""),
+        onclick: () => edit(name, word),
+      },
+      word,
+    ),
+  );
+  return h(
+    "div.control",
+    { key: name, class: value in words && "worded" },
+    h(
+      "div.slider",
+      {},
+      h("label", { for: idOf(name) }, label),
+      range,
+      textInput("input", block, { key: "typed", type: "text", name: `typed ${name}`, "aria-label": `${label}, typed` }),
+    ),
     chips.length > 0 && h("div.words", {}, chips, value in words && h("span.quiet", {}, words[value])),
-    refusalOf(name));
+    refusalOf(name),
+  );
 }
 
 function select({ name, label, value, options, bare }) {
@@ -81,15 +120,32 @@ function select({ name, label, value, options, bare }) {
     if (!isPending(name)) element.value = value;
   };
   const props = { name, id: idOf(name), "aria-label": bare && label, disabled: frozenOffline(name), hook };
-  const list = h("select", { ...props, onchange: ({ target }) => edit(name, target.value) },
-    options.map(([id, text]) => h("option", { value: id }, text)));
-  return h("div.control", { key: name }, bare ? list : h("div.field", {}, h("label", { for: idOf(name) }, label), list), refusalOf(name));
+  const list = h(
+    "select",
+    { ...props, onchange: ({ target }) => edit(name, target.value) },
+    options.map(([id, text]) => h("option", { value: id }, text)),
+  );
+  return h(
+    "div.control",
+    { key: name },
+    bare ? list : h("div.field", {}, h("label", { for: idOf(name) }, label), list),
+    refusalOf(name),
+  );
 }
 
 function tabs({ name, label, value, options, coloured }) {
   const tab = ([id, text], index) =>
-    h("button", { type: "button", "aria-pressed": String(id === value), disabled: frozenOffline(name), onclick: () => edit(name, id) },
-      coloured && h("i.swatch", { style: `background:${colour(`@run${index % 6}`)}` }), text);
+    h(
+      "button",
+      {
+        type: "button",
+        "aria-pressed": String(id === value),
+        disabled: frozenOffline(name),
+        onclick: () => edit(name, id),
+      },
+      coloured && h("i.swatch", { style: `background:${colour(`@run${index % 6}`)}` }),
+      text,
+    );
   return h("div.tabs", { key: name, role: "group", "aria-label": label, "data-name": name }, options.map(tab));
 }
 
@@ -98,41 +154,75 @@ function toggle({ name, label, on }) {
     if (!isPending(name)) input.checked = on;
   };
   const onchange = ({ target }) => edit(name, target.checked ? "on" : "off");
-  return h("div.control", { key: name },
-    h("label.switch", {}, h("input", { type: "checkbox", role: "switch", name, disabled: frozenOffline(name), hook, onchange }), label), refusalOf(name));
+  return h(
+    "div.control",
+    { key: name },
+    h(
+      "label.switch",
+      {},
+      h("input", { type: "checkbox", role: "switch", name, disabled: frozenOffline(name), hook, onchange }),
+      label,
+    ),
+    refusalOf(name),
+  );
 }
 
 function textBox(block) {
   const { name, label, hint, lines } = block;
-  const props = { name, id: idOf(name), placeholder: hint, ...(lines > 1 ? { rows: lines, wrap: "off" } : { type: "text" }) };
-  return h("div.control", { key: name },
-    h("div.field", { class: lines > 1 && "stacked" }, h("label", { for: idOf(name) }, label), textInput(lines > 1 ? "textarea" : "input", block, props)),
-    refusalOf(name));
+  const props = {
+    name,
+    id: idOf(name),
+    placeholder: hint,
+    ...(lines > 1 ? { rows: lines, wrap: "off" } : { type: "text" }),
+  };
+  return h(
+    "div.control",
+    { key: name },
+    h(
+      "div.field",
+      { class: lines > 1 && "stacked" },
+      h("label", { for: idOf(name) }, label),
+      textInput(lines > 1 ? "textarea" : "input", block, props),
+    ),
+    refusalOf(name),
+  );
 }
 
 function button({ name, label, value }) {
-  return !state.setup.offline && h("button.action", { key: label, type: "button", name, onclick: () => edit(name, value) }, label);
+  return (
+    !state.setup.offline &&
+    h("button.action", { key: label, type: "button", name, onclick: () => edit(name, value) }, label)
+  );
 }
 
 function filePicker({ name, label, accept, limit }) {
-  const onchange = async ({ target }) => {
+  const onchange = ({ target }) => {
     const [file] = target.files;
     if (!file) return;
     if (file.size > limit) {
       const megabytes = (bytes) => `${Number((bytes / 1e6).toPrecision(3))} MB`;
       state.refusal = { name, text: `The file has ${megabytes(file.size)}, and the limit is ${megabytes(limit)}.` };
       state.redraw();
-    } else edit(name, file.name, { file: await toBase64(file) });
+    } else edit(name, file.name, { file: toBase64(file) });
     target.value = "";
   };
-  return !state.setup.offline && h("div.control", { key: name },
-    h("label.action.file", {}, label, h("input", { type: "file", name, accept, onchange })), refusalOf(name));
+  return (
+    !state.setup.offline &&
+    h(
+      "div.control",
+      { key: name },
+      h("label.action.file", {}, label, h("input", { type: "file", name, accept, onchange })),
+      refusalOf(name),
+    )
+  );
 }
 
 function grid({ name, columns, rows }) {
   const send = (table) => edit(name, [columns, ...table].map((row) => row.join("\t")).join("\n"));
   const typed = (element) =>
-    [...element.closest(".grid").querySelectorAll("tbody tr")].map((row) => [...row.querySelectorAll("input")].map((input) => input.value));
+    [...element.closest(".grid").querySelectorAll("tbody tr")].map((row) =>
+      [...row.querySelectorAll("input")].map((input) => input.value),
+    );
   const cell = (text, row, column) => {
     const hook = (input) => {
       if (document.activeElement !== input && !isPending(name) && !refused(name)) input.value = text;
@@ -140,13 +230,57 @@ function grid({ name, columns, rows }) {
     const props = { type: "text", "aria-label": `${columns[column]}, row ${row + 1}`, disabled: frozenOffline(name) };
     return h("td", {}, h("input", { ...props, hook, onchange: ({ target }) => send(typed(target)) }));
   };
-  const remove = (row) => iconButton("close", `Remove row ${row + 1}`, () => send(rows.filter((_, index) => index !== row)));
-  return h("div.control.grid", { key: name, "data-name": name },
-    h("div.scrolls", {}, h("table", {},
-      h("thead", {}, h("tr", {}, columns.map((column) => h("th", { scope: "col" }, column)), h("td"))),
-      h("tbody", {}, rows.map((row, at) => h("tr", {}, row.map((text, column) => cell(text, at, column)), h("td", {}, remove(at))))))),
-    h("button.action", { type: "button", onclick: () => send([...rows, rows.at(-1) ?? columns.map(() => "0")]) }, "+ Add a row"),
-    refusalOf(name));
+  const remove = (row) =>
+    iconButton("close", `Remove row ${row + 1}`, () => send(rows.filter((_, index) => index !== row)));
+  return h(
+    "div.control.grid",
+    { key: name, "data-name": name },
+    h(
+      "div.scrolls",
+      {},
+      h(
+        "table",
+        {},
+        h(
+          "thead",
+          {},
+          h(
+            "tr",
+            {},
+            columns.map((column) => h("th", { scope: "col" }, column)),
+            h("td"),
+          ),
+        ),
+        h(
+          "tbody",
+          {},
+          rows.map((row, at) =>
+            h(
+              "tr",
+              {},
+              row.map((text, column) => cell(text, at, column)),
+              h("td", {}, remove(at)),
+            ),
+          ),
+        ),
+      ),
+    ),
+    h(
+      "button.action",
+      { type: "button", onclick: () => send([...rows, rows.at(-1) ?? columns.map(() => "0")]) },
+      "+ Add a row",
+    ),
+    refusalOf(name),
+  );
 }
 
-export const CONTROLS = { Slider: slider, Select: select, Tabs: tabs, Switch: toggle, TextBox: textBox, Button: button, FilePicker: filePicker, Grid: grid };
+export const CONTROLS = {
+  Slider: slider,
+  Select: select,
+  Tabs: tabs,
+  Switch: toggle,
+  TextBox: textBox,
+  Button: button,
+  FilePicker: filePicker,
+  Grid: grid,
+};

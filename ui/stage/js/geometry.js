@@ -8,7 +8,14 @@ export function axisScale({ type, range, _offset, _length }, flipped) {
   const log = type === "log";
   const toPixel = (value) => (value === null ? NaN : origin + ((log ? Math.log10(value) : value) - from) * perUnit);
   const toValue = (pixel) => (log ? 10 ** (from + (pixel - origin) / perUnit) : from + (pixel - origin) / perUnit);
-  return { toPixel, toValue, perUnit, start: _offset, end: _offset + _length, key: [log, from, to, _offset, _length].join() };
+  return {
+    toPixel,
+    toValue,
+    perUnit,
+    start: _offset,
+    end: _offset + _length,
+    key: [log, from, to, _offset, _length].join(),
+  };
 }
 
 export const pixelPair = (x, y) => `${Math.round(x * 100) / 100},${Math.round(y * 100) / 100}`;
@@ -17,7 +24,10 @@ const isNear = (x, y) => Math.abs(x) < FAR && Math.abs(y) < FAR;
 // The shares of a segment between which it is near the chart.
 function nearShares(x0, y0, x1, y1) {
   let [low, high] = [0, 1];
-  for (const [from, by] of [[x0, x1 - x0], [y0, y1 - y0]]) {
+  for (const [from, by] of [
+    [x0, x1 - x0],
+    [y0, y1 - y0],
+  ]) {
     const ends = [(-FAR - from) / by, (FAR - from) / by];
     low = Math.max(low, Math.min(...ends));
     high = Math.min(high, Math.max(...ends));
@@ -42,7 +52,9 @@ export function polyline(xs, ys, closed = false) {
       d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(...[x, y].map((v) => Math.max(-1e6, Math.min(1e6, v))));
       [penX, penY] = [x, y];
     } else if (Number.isFinite(x0 + y0)) {
-      const [from, to] = nearShares(x0, y0, x, y).map((share) => pixelPair(x0 + share * (x - x0), y0 + share * (y - y0)));
+      const [from, to] = nearShares(x0, y0, x, y).map((share) =>
+        pixelPair(x0 + share * (x - x0), y0 + share * (y - y0)),
+      );
       if (from) d += `M${from}L${to}`;
       [penX, penY] = [x, y];
     }
@@ -57,7 +69,8 @@ export function dotted(xs, ys, spacing) {
   let d = "";
   let [lastX, lastY, priorX, priorY] = [NaN, NaN, NaN, NaN];
   for (let i = 0; i < xs.length; i++) {
-    const crowded = Math.min(Math.hypot(xs[i] - lastX, ys[i] - lastY), Math.hypot(xs[i] - priorX, ys[i] - priorY) || 0) < spacing;
+    const crowded =
+      Math.min(Math.hypot(xs[i] - lastX, ys[i] - lastY), Math.hypot(xs[i] - priorX, ys[i] - priorY) || 0) < spacing;
     if (isNear(xs[i], ys[i]) && (!crowded || Number.isNaN(priorX))) {
       d += `M${pixelPair(xs[i], ys[i])}h0`;
       [priorX, priorY, lastX, lastY] = [lastX, lastY, xs[i], ys[i]];
@@ -77,13 +90,21 @@ export function levelPaths({ covers: [left, right, bottom, top], values }, level
   for (let j = 0; j < rows - 1; j++) {
     let from = -1;
     for (let i = 0; i < columns; i++) {
-      const under = i < columns - 1 ? (at(i, j) <= level) + (at(i + 1, j) <= level) + (at(i + 1, j + 1) <= level) + (at(i, j + 1) <= level) : 0;
+      const under =
+        i < columns - 1
+          ? (at(i, j) <= level) + (at(i + 1, j) <= level) + (at(i + 1, j + 1) <= level) + (at(i, j + 1) <= level)
+          : 0;
       if (under === 4 && from < 0) from = i;
       if (under === 4) continue;
       if (from >= 0) inside += `M${xs[from]},${ys[j]}H${xs[i]}V${ys[j + 1]}H${xs[from]}Z`;
       from = -1;
       if (!under) continue;
-      const corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]];
+      const corners = [
+        [i, j],
+        [i + 1, j],
+        [i + 1, j + 1],
+        [i, j + 1],
+      ];
       const [outline, crossings] = [[], []];
       corners.forEach(([a, b], n) => {
         const [c, e] = corners[(n + 1) % 4];

@@ -25,7 +25,10 @@ export function placeHandle(view, [x, y], live) {
 }
 
 export function handleView(view) {
-  const { chart: { handle }, scale } = view;
+  const {
+    chart: { handle },
+    scale,
+  } = view;
   if (!handle || !scale) return null;
   const at = (state.held === handle.name || isPending(handle.name)) && view.hand ? view.hand : handle;
   const [x, y] = [scale.x.toPixel(at.x), scale.y.toPixel(at.y)];
@@ -38,7 +41,12 @@ export function handleView(view) {
     hold(handle.name);
   };
   const onpointermove = (event) => {
-    if (state.held === handle.name) placeHandle(view, pixelOf(view, event).map((pixel, axis) => pixel + view.grip[axis]), true);
+    if (state.held === handle.name)
+      placeHandle(
+        view,
+        pixelOf(view, event).map((pixel, axis) => pixel + view.grip[axis]),
+        true,
+      );
   };
   const onkeydown = (event) => {
     if (!ARROWS[event.key]) return;
@@ -47,8 +55,17 @@ export function handleView(view) {
     placeHandle(view, [x + stride * ARROWS[event.key][0], y + stride * ARROWS[event.key][1]], true);
   };
   return h("button.handle", {
-    type: "button", "data-testid": "start", hidden: !seen, disabled: Boolean(state.setup.offline),
-    "aria-label": `Start at ${at.x}, ${at.y}. Drag it, or use the arrow keys.`, title: "The start: drag it, or click the map",
-    style: `left:${x}px;top:${y}px`, onpointerdown, onpointermove, onpointerup: release, onpointercancel: release, onkeydown,
+    type: "button",
+    "data-testid": "start",
+    hidden: !seen,
+    disabled: Boolean(state.setup.offline),
+    "aria-label": `Start at ${at.x}, ${at.y}. Drag it, or use the arrow keys.`,
+    title: "The start: drag it, or click the map",
+    style: `left:${x}px;top:${y}px`,
+    onpointerdown,
+    onpointermove,
+    onpointerup: release,
+    onpointercancel: release,
+    onkeydown,
   });
 }

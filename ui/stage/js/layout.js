@@ -13,18 +13,27 @@ import { colour, themeName, toggleTheme } from "./theme.js";
 
 function topBar() {
   const { routes, offline } = state.setup;
-  const mark = h("svg.mark", { viewBox: "0 0 24 24", "aria-hidden": "true" },
-    h("ellipse", { cx: 12, cy: 13, rx: 10.5, ry: 7.5 }), h("path", { d: "M3 4l4 14 3-10 2.5 7 1.5-3" }));
-  const links = routes.map((route) => pageLink(route.id, "", { "aria-current": route.id === state.page && "page" }, route.title));
+  const mark = h(
+    "svg.mark",
+    { viewBox: "0 0 24 24", "aria-hidden": "true" },
+    h("ellipse", { cx: 12, cy: 13, rx: 10.5, ry: 7.5 }),
+    h("path", { d: "M3 4l4 14 3-10 2.5 7 1.5-3" }),
+  );
+  const links = routes.map((route) =>
+    pageLink(route.id, "", { "aria-current": route.id === state.page && "page" }, route.title),
+  );
   const onTheme = () => {
     toggleTheme();
     state.redraw();
   };
-  return h("header.bar", {},
+  return h(
+    "header.bar",
+    {},
     h("h1", {}, mark, "Descent Lab"),
     h("nav", { "aria-label": "Pages" }, offline ? h("a", { href: offline.link }, "Open in the app") : links),
     iconButton("theme", "Switch between light and dark", onTheme),
-    !offline && h("button.primary", { type: "button", onclick: openShare }, "Share"));
+    !offline && h("button.primary", { type: "button", onclick: openShare }, "Share"),
+  );
 }
 
 // On a phone the rail is a sheet at the bottom, so that a chart stays in sight while a slider moves.
@@ -33,33 +42,72 @@ function railView() {
     state.railFolded = !state.railFolded;
     state.redraw();
   };
-  return h("aside", { "aria-label": "Settings", class: state.railFolded && "folded" },
-    h("button.grip", { type: "button", "aria-expanded": String(!state.railFolded), onclick }, state.railFolded ? "Show the settings" : "Hide the settings"),
-    h("div.groups", {}, drawBlocks(state.screen.rail)));
+  return h(
+    "aside",
+    { "aria-label": "Settings", class: state.railFolded && "folded" },
+    h(
+      "button.grip",
+      { type: "button", "aria-expanded": String(!state.railFolded), onclick },
+      state.railFolded ? "Show the settings" : "Hide the settings",
+    ),
+    h("div.groups", {}, drawBlocks(state.screen.rail)),
+  );
 }
 
 function noticesView(root) {
-  const beside = state.refusal && root.querySelector(`[name="${CSS.escape(state.refusal.name)}"]:not(button), .grid[data-name="${CSS.escape(state.refusal.name)}"]`);
+  const beside =
+    state.refusal &&
+    root.querySelector(
+      `[name="${CSS.escape(state.refusal.name)}"]:not(button), .grid[data-name="${CSS.escape(state.refusal.name)}"]`,
+    );
   const notices = [...state.notices, ...(state.refusal && !beside ? [state.refusal.text] : [])];
   const dismiss = () => {
     Object.assign(state, { notices: [], refusal: null });
     state.redraw();
   };
-  return notices.length > 0 && h("div.notices", { key: "notices", role: "alert" },
-    h("div", {}, notices.slice(0, 6).map((text) => h("p", {}, text)), notices.length > 6 && h("p", {}, `…and ${notices.length - 6} more.`)),
-    iconButton("close", "Dismiss", dismiss));
+  return (
+    notices.length > 0 &&
+    h(
+      "div.notices",
+      { key: "notices", role: "alert" },
+      h(
+        "div",
+        {},
+        notices.slice(0, 6).map((text) => h("p", {}, text)),
+        notices.length > 6 && h("p", {}, `…and ${notices.length - 6} more.`),
+      ),
+      iconButton("close", "Dismiss", dismiss),
+    )
+  );
 }
 
 function progressView() {
   const offline = state.waiting && !isConnected();
-  const progress = state.waiting ? { label: offline ? "Waiting for the server" : "Working", fraction: null } : !state.sketching && state.screen.progress;
-  return progress && h("div.progress", { key: "progress", role: "status" },
-    h("span", {}, `${progress.label}…`), h("progress", { max: 1, value: progress.fraction, "aria-label": progress.label }));
+  const progress = state.waiting
+    ? { label: offline ? "Waiting for the server" : "Working", fraction: null }
+    : !state.sketching && state.screen.progress;
+  return (
+    progress &&
+    h(
+      "div.progress",
+      { key: "progress", role: "status" },
+      h("span", {}, `${progress.label}…`),
+      h("progress", { max: 1, value: progress.fraction, "aria-label": progress.label }),
+    )
+  );
 }
 
 function verdictView({ colour: tint, title, message, promise, good }) {
-  return h("li", { class: !good && "short", "data-testid": "verdict" },
-    h("i.swatch", { style: `background:${colour(tint)}` }), h("b", {}, title), " ", h("span.message", {}, message), " ", h("span.quiet", {}, promise));
+  return h(
+    "li",
+    { class: !good && "short", "data-testid": "verdict" },
+    h("i.swatch", { style: `background:${colour(tint)}` }),
+    h("b", {}, title),
+    " ",
+    h("span.message", {}, message),
+    " ",
+    h("span.quiet", {}, promise),
+  );
 }
 
 function panelsView() {
@@ -83,17 +131,26 @@ function panelsView() {
     // Far enough to show the panel, and not so far that the playback bar is lost.
     const root = document.getElementById("descent-lab");
     const room = (root.querySelector(".playback") ?? element).getBoundingClientRect().top - 56;
-    root.scrollBy({ top: Math.max(0, Math.min(room, element.getBoundingClientRect().bottom - innerHeight + 12)), behavior: "smooth" });
+    root.scrollBy({
+      top: Math.max(0, Math.min(room, element.getBoundingClientRect().bottom - innerHeight + 12)),
+      behavior: "smooth",
+    });
   };
-  return h("section.panels", { key: "panels", "aria-label": "Detail" }, h("div.openers", {}, panels.map(tab)),
-    panel?.id === open && open && h("div.stack", { key: open, "data-panel": open, hook }, drawBlocks(panel.blocks)));
+  return h(
+    "section.panels",
+    { key: "panels", "aria-label": "Detail" },
+    h("div.openers", {}, panels.map(tab)),
+    panel?.id === open && open && h("div.stack", { key: open, "data-panel": open, hook }, drawBlocks(panel.blocks)),
+  );
 }
 
 function mainView(root) {
   const { heading, charts, verdicts, body, overlays, steps } = state.screen;
   // The charts take the height that is left, by a sum that no drag can change.
   const below = 27 * verdicts.length + (steps === null ? 0 : 42) + (overlays.length ? 34 : 0);
-  return h("main", { style: `--below:${below}px` },
+  return h(
+    "main",
+    { style: `--below:${below}px` },
     noticesView(root),
     heading.length > 0 && h("div.lead", { key: "lead" }, drawBlocks(heading)),
     charts.length > 0 && h("div.charts", { key: "charts", "data-count": charts.length }, drawBlocks(charts)),
@@ -101,7 +158,8 @@ function mainView(root) {
     verdicts.length > 0 && h("ul.verdicts", {}, verdicts.map(verdictView)),
     body.length > 0 && h("div.stack.body", { key: "body" }, drawBlocks(body)),
     panelsView(),
-    progressView());
+    progressView(),
+  );
 }
 
 export function mountLayout() {
@@ -119,8 +177,16 @@ export function mountLayout() {
         bar = !bare && topBar();
         rail = !bare && state.screen.rail.length > 0 && railView();
         const width = !rail ? "none" : state.screen.wide_rail ? "wide" : "narrow";
-        const marks = { theme: themeName(), rail: width, bare, page: state.page, state: isSettled() ? "ready" : "busy", ahead: slidersReady().join(" ") };
-        for (const [name, value] of Object.entries(marks)) if (root.dataset[name] !== String(value)) root.dataset[name] = value;
+        const marks = {
+          theme: themeName(),
+          rail: width,
+          bare,
+          page: state.page,
+          state: isSettled() ? "ready" : "busy",
+          ahead: slidersReady().join(" "),
+        };
+        for (const [name, value] of Object.entries(marks))
+          if (root.dataset[name] !== String(value)) root.dataset[name] = value;
       }
       patch(root, [bar, h("div.page", { key: state.visit }, rail, mainView(root)), shareView()]);
       disposeClosedCharts();

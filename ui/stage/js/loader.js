@@ -8,7 +8,8 @@ async function run(path) {
   const script = await new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).text();
   const src = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
   await new Promise((onload, onerror) =>
-    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })));
+    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })),
+  );
 }
 
 async function boot({ assets, routes }) {

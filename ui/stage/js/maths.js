@@ -11,7 +11,13 @@ export async function loadKatex() {
 }
 
 export function typeset(latex, output = "htmlAndMathml") {
-  const markup = maths.katex.renderToString(latex, { output, throwOnError: false, strict: false, trust: false, maxExpand: 200 });
+  const markup = maths.katex.renderToString(latex, {
+    output,
+    throwOnError: false,
+    strict: false,
+    trust: false,
+    maxExpand: 200,
+  });
   // Streamlit's style sheet is from an older KaTeX than this script, and its inner classes have no prefix.
   return markup.replace(/class="[^"]*"/g, (classes) => classes.replace(/katex-(?!html|mathml|error)/g, ""));
 }

@@ -64,14 +64,41 @@ export function playbackView() {
     input.value = k;
     input.style.setProperty("--filled", `${(100 * k) / (last || 1)}%`);
   };
-  const bar = state.screen.steps !== null && h("div.transport", { role: "group", "aria-label": "Playback" },
-    iconButton("first", "First step", () => chooseStep(0)),
-    iconButton("back", "Previous step", () => chooseStep(chosenStep() - 1)),
-    iconButton(playing ? "pause" : "play", playing ? "Pause" : "Play", () => (playing ? chooseStep(chosenStep()) : play()), { class: "play" }),
-    iconButton("forward", "Next step", () => chooseStep(chosenStep() + 1)),
-    iconButton("last", "Last step", () => chooseStep(last)),
-    h("input", { type: "range", name: "k", min: 0, max: last, step: 1, "aria-label": "Step", hook, oninput: ({ target }) => chooseStep(Number(target.value)) }),
-    h("span.count", {}, `step ${k.toLocaleString("en")} of ${last.toLocaleString("en")}`));
+  const bar =
+    state.screen.steps !== null &&
+    h(
+      "div.transport",
+      { role: "group", "aria-label": "Playback" },
+      iconButton("first", "First step", () => chooseStep(0)),
+      iconButton("back", "Previous step", () => chooseStep(chosenStep() - 1)),
+      iconButton(
+        playing ? "pause" : "play",
+        playing ? "Pause" : "Play",
+        () => (playing ? chooseStep(chosenStep()) : play()),
+        { class: "play" },
+      ),
+      iconButton("forward", "Next step", () => chooseStep(chosenStep() + 1)),
+      iconButton("last", "Last step", () => chooseStep(last)),
+      h("input", {
+        type: "range",
+        name: "k",
+        min: 0,
+        max: last,
+        step: 1,
+        "aria-label": "Step",
+        hook,
+        oninput: ({ target }) => chooseStep(Number(target.value)),
+      }),
+      h("span.count", {}, `step ${k.toLocaleString("en")} of ${last.toLocaleString("en")}`),
+    );
   const switches = state.screen.overlays.map(overlaySwitch);
-  return (bar || switches.length > 0) && h("div.playback", {}, bar, switches.length > 0 && h("div.overlays", { role: "group", "aria-label": "Overlays" }, switches));
+  return (
+    (bar || switches.length > 0) &&
+    h(
+      "div.playback",
+      {},
+      bar,
+      switches.length > 0 && h("div.overlays", { role: "group", "aria-label": "Overlays" }, switches),
+    )
+  );
 }

@@ -11,7 +11,18 @@ const SLOW_MS = 400;
 
 const edits = [];
 const errands = [];
-const flow = { busy: false, editing: null, serial: 0, shown: 0, partial: false, round: 0, movedAt: 0, missed: false, timer: 0, framed: "" };
+const flow = {
+  busy: false,
+  editing: null,
+  serial: 0,
+  shown: 0,
+  partial: false,
+  round: 0,
+  movedAt: 0,
+  missed: false,
+  timer: 0,
+  framed: "",
+};
 
 export function isPending(name) {
   return flow.editing?.name === name || edits.some((queued) => queued.name === name);
@@ -27,7 +38,8 @@ export async function request(message, link = currentQuery()) {
   const reply = await ask({ page: state.page, link, have: [...known.keys()], views: state.views, ...message });
   clearInterval(slow);
   if (state.waiting) setWaiting(false);
-  const built = (answer) => (answer.screen ? { ...answer, screen: assemble(answer.screen, reply.parts, known) } : answer);
+  const built = (answer) =>
+    answer.screen ? { ...answer, screen: assemble(answer.screen, reply.parts, known) } : answer;
   const stops = reply.stops && new Map(Object.entries(reply.stops).map(([value, stop]) => [value, built(stop)]));
   return { ...built(reply), stops };
 }
@@ -118,7 +130,9 @@ export function load(page, query) {
 }
 
 export function go(page, query) {
-  const framing = ["embed", "embed_options"].filter((key) => state.own.has(key)).map((key) => `${key}=${state.own.get(key)}`);
+  const framing = ["embed", "embed_options"]
+    .filter((key) => state.own.has(key))
+    .map((key) => `${key}=${state.own.get(key)}`);
   const whole = [query, ...framing].filter(Boolean).join("&");
   return errand(async () => {
     history.pushState(null, "", addressOf(page, whole, { inFrame: true }));
@@ -129,12 +143,14 @@ export function go(page, query) {
 async function sendEdit() {
   const change = (flow.editing = edits.shift());
   const shelf = shelfOf(change.name);
-  const answer = await request({ edit: [change.name, change.value], live: change.live, file: change.file });
+  const file = await change.file?.catch(() => ""); // one that cannot be read is refused as empty
+  const answer = await request({ edit: [change.name, change.value], live: change.live, file });
   flow.editing = null;
   if (answer.go) go(answer.go.page, answer.go.query);
   // A stop that was already here may have been shown in the meantime.
   else if (change.serial > flow.shown) showAnswer(change, answer);
-  if (answer.screen && change.live && state.screen.ahead && !change.value.includes(",")) shelf.answers.set(change.value, answer);
+  if (answer.screen && change.live && state.screen.ahead && !change.value.includes(","))
+    shelf.answers.set(change.value, answer);
 }
 
 async function complete() {
@@ -182,7 +198,13 @@ function nextJob() {
   if (state.sketching && (flow.missed || state.held === null || state.setup.offline)) return REST_MS - still;
   if (state.setup.offline || !state.screen) return Infinity;
   if (state.held === null && (flow.partial || state.screen.progress)) return complete;
-  if (state.held === null && window.top !== window && flow.framed !== addressOf(state.page, currentQuery()) && state.position === null) return tellHost;
+  if (
+    state.held === null &&
+    window.top !== window &&
+    flow.framed !== addressOf(state.page, currentQuery()) &&
+    state.position === null
+  )
+    return tellHost;
   const wanted = stopsToFetch();
   if (!wanted) return state.sketching ? REST_MS - still : Infinity;
   const wait = Math.max(wish.notBefore - performance.now(), wanted.inHand ? 0 : IDLE_MS - still);

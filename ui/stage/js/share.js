@@ -37,7 +37,15 @@ async function copy(text, what) {
 
 export function openShare() {
   const sliders = allSliders(false);
-  share = { said: "", qr: null, slider: (sliders.find(({ name }) => name === wish.name) ?? sliders.find(({ name }) => /^\d/.test(name)) ?? sliders[0])?.name };
+  share = {
+    said: "",
+    qr: null,
+    slider: (
+      sliders.find(({ name }) => name === wish.name) ??
+      sliders.find(({ name }) => /^\d/.test(name)) ??
+      sliders[0]
+    )?.name,
+  };
   state.redraw();
   const link = sharedLink();
   copy(link, "Link");
@@ -73,9 +81,9 @@ async function fromServer(download) {
 async function openSaved({ target }) {
   const [file] = target.files;
   if (!file) return;
-  const saved = await toBase64(file.slice(0, MAX_SAVED_BYTES + 1));
+  const saved = toBase64(file.slice(0, MAX_SAVED_BYTES + 1));
   target.value = "";
-  const reply = await errand(() => request({ saved }));
+  const reply = await errand(async () => request({ saved: await saved }));
   if (!reply?.go) return updateShare({ said: reply?.refused });
   share = null;
   go(reply.go.page, reply.go.query);
@@ -84,28 +92,77 @@ async function openSaved({ target }) {
 function qrView() {
   const rows = share.qr;
   if (!Array.isArray(rows)) return h("p.qr.quiet", {}, rows ?? "");
-  const d = rows.map((row, y) => [...row.matchAll(/1+/g)].map((run) => `M${run.index},${y}h${run[0].length}v1h-${run[0].length}z`).join("")).join("");
+  const d = rows
+    .map((row, y) =>
+      [...row.matchAll(/1+/g)].map((run) => `M${run.index},${y}h${run[0].length}v1h-${run[0].length}z`).join(""),
+    )
+    .join("");
   const side = rows.length + 8;
-  const props = { type: "button", class: share.large && "large", "aria-label": "QR code of the link: enlarge or shrink", title: "Click to fill the screen" };
-  return h("button.qr", { ...props, onclick: () => updateShare({ large: !share.large }) },
-    h("svg", { viewBox: `-4 -4 ${side} ${side}`, "shape-rendering": "crispEdges", "data-testid": "qr" }, h("path", { d })));
+  const props = {
+    type: "button",
+    class: share.large && "large",
+    "aria-label": "QR code of the link: enlarge or shrink",
+    title: "Click to fill the screen",
+  };
+  return h(
+    "button.qr",
+    { ...props, onclick: () => updateShare({ large: !share.large }) },
+    h(
+      "svg",
+      { viewBox: `-4 -4 ${side} ${side}`, "shape-rendering": "crispEdges", "data-testid": "qr" },
+      h("path", { d }),
+    ),
+  );
 }
 
 function copyField(label, text) {
   const hook = (input) => {
     if (input.value !== text) input.value = text;
   };
-  return h("div.copy", {}, h("label", {}, h("span", {}, label), h("input", { type: "text", readonly: true, hook, onfocus: ({ target }) => target.select() })),
-    h("button.action", { type: "button", "aria-label": `Copy the ${label.toLowerCase()}`, onclick: () => copy(text, label) }, "Copy"));
+  return h(
+    "div.copy",
+    {},
+    h(
+      "label",
+      {},
+      h("span", {}, label),
+      h("input", { type: "text", readonly: true, hook, onfocus: ({ target }) => target.select() }),
+    ),
+    h(
+      "button.action",
+      { type: "button", "aria-label": `Copy the ${label.toLowerCase()}`, onclick: () => copy(text, label) },
+      "Copy",
+    ),
+  );
 }
 
 function offlineRow() {
   const sliders = state.screen.ahead ? allSliders() : [];
   const named = ({ name, label }) => (/^\d/.test(name) ? `${label} of run ${parseInt(name) + 1}` : label);
-  const make = async () => ["descent-lab.html", await errand(() => standalonePage(sliders.find(({ name }) => name === share.slider)))];
-  const props = { hook: (list) => (list.value = share.slider), onchange: ({ target }) => updateShare({ slider: target.value }) };
-  return h("div.row", {}, saver("Offline page (HTML)", make),
-    sliders.length > 0 && h("label.inline", {}, "with a slider for ", h("select", props, sliders.map((slider) => h("option", { value: slider.name }, named(slider))))));
+  const make = async () => [
+    "descent-lab.html",
+    await errand(() => standalonePage(sliders.find(({ name }) => name === share.slider))),
+  ];
+  const props = {
+    hook: (list) => (list.value = share.slider),
+    onchange: ({ target }) => updateShare({ slider: target.value }),
+  };
+  return h(
+    "div.row",
+    {},
+    saver("Offline page (HTML)", make),
+    sliders.length > 0 &&
+      h(
+        "label.inline",
+        {},
+        "with a slider for ",
+        h(
+          "select",
+          props,
+          sliders.map((slider) => h("option", { value: slider.name }, named(slider))),
+        ),
+      ),
+  );
 }
 
 export function shareView() {
@@ -115,17 +172,60 @@ export function shareView() {
     share = null;
     state.redraw();
   };
-  const figures = [...chartViews].map((view) => h("div.row", {}, h("span.name", {}, view.chart.title),
-    Object.entries({ png: chartAsPng, svg: chartAsSvg }).map(([format, make]) =>
-      saver(format.toUpperCase(), async () => [`${view.chart.name}.${format}`, await make(view)], { "aria-label": `${view.chart.title} as ${format.toUpperCase()}` }))));
-  const props = { "aria-label": "Share", onclose, hook: (dialog) => dialog.open || dialog.showModal(), onclick: ({ target }) => target.tagName === "DIALOG" && close() };
-  return h("dialog", props, h("div.stack", {},
-    h("header", {}, h("h2", {}, "Share"), h("span.said", { role: "status" }, share.said), iconButton("close", "Close", close)),
-    state.screen.share_note && h("p.warning", {}, state.screen.share_note),
-    h("div.beside", {}, h("div.stack", {}, copyField("Link", sharedLink()), copyField("Embed snippet", embedSnippet())), qrView()),
-    h("h3", {}, "Figures"), figures,
-    h("h3", {}, "Files"),
-    h("div.row", {}, state.screen.downloads.map((label, index) => saver(label, () => fromServer(index))), saver("Scenario file", () => fromServer(null)),
-      h("label.action.file", {}, "Open a scenario file…", h("input", { type: "file", name: "saved", accept: ".json", onchange: openSaved }))),
-    offlineRow()));
+  const figures = [...chartViews].map((view) =>
+    h(
+      "div.row",
+      {},
+      h("span.name", {}, view.chart.title),
+      Object.entries({ png: chartAsPng, svg: chartAsSvg }).map(([format, make]) =>
+        saver(format.toUpperCase(), async () => [`${view.chart.name}.${format}`, await make(view)], {
+          "aria-label": `${view.chart.title} as ${format.toUpperCase()}`,
+        }),
+      ),
+    ),
+  );
+  const props = {
+    "aria-label": "Share",
+    onclose,
+    hook: (dialog) => dialog.open || dialog.showModal(),
+    onclick: ({ target }) => target.tagName === "DIALOG" && close(),
+  };
+  return h(
+    "dialog",
+    props,
+    h(
+      "div.stack",
+      {},
+      h(
+        "header",
+        {},
+        h("h2", {}, "Share"),
+        h("span.said", { role: "status" }, share.said),
+        iconButton("close", "Close", close),
+      ),
+      state.screen.share_note && h("p.warning", {}, state.screen.share_note),
+      h(
+        "div.beside",
+        {},
+        h("div.stack", {}, copyField("Link", sharedLink()), copyField("Embed snippet", embedSnippet())),
+        qrView(),
+      ),
+      h("h3", {}, "Figures"),
+      figures,
+      h("h3", {}, "Files"),
+      h(
+        "div.row",
+        {},
+        state.screen.downloads.map((label, index) => saver(label, () => fromServer(index))),
+        saver("Scenario file", () => fromServer(null)),
+        h(
+          "label.action.file",
+          {},
+          "Open a scenario file…",
+          h("input", { type: "file", name: "saved", accept: ".json", onchange: openSaved }),
+        ),
+      ),
+      offlineRow(),
+    ),
+  );
 }

@@ -8,24 +8,45 @@ const shapesOfTraces = new WeakMap();
 const SYMBOLS = {
   circle: (r) => `m${r},0a${r},${r} 0 1 1 ${-2 * r},0a${r},${r} 0 1 1 ${2 * r},0z`,
   "triangle-down-open": (r) => `m${-1.155 * r},${-r / 2}h${2.31 * r}l${-1.155 * r},${1.5 * r}z`,
-  star: (r) => ring(10, (n) => (n % 2 ? 0.535 : 1.4) * r, (n) => (n * Math.PI) / 5),
-  x: (r) => ring(12, (n) => (n % 3 ? 1.265 : 0.566) * r, (n) => (Math.floor(n / 3) * Math.PI) / 2 + [0, 0.464, 1.107][n % 3]),
+  star: (r) =>
+    ring(
+      10,
+      (n) => (n % 2 ? 0.535 : 1.4) * r,
+      (n) => (n * Math.PI) / 5,
+    ),
+  x: (r) =>
+    ring(
+      12,
+      (n) => (n % 3 ? 1.265 : 0.566) * r,
+      (n) => (Math.floor(n / 3) * Math.PI) / 2 + [0, 0.464, 1.107][n % 3],
+    ),
 };
 
 function ring(count, radius, angle) {
-  const points = Array.from({ length: count }, (_, n) => [radius(n) * Math.sin(angle(n)), -radius(n) * Math.cos(angle(n))]);
+  const points = Array.from({ length: count }, (_, n) => [
+    radius(n) * Math.sin(angle(n)),
+    -radius(n) * Math.cos(angle(n)),
+  ]);
   return `m${points.map(([x, y], n) => pixelPair(x - (points[n - 1]?.[0] ?? 0), y - (points[n - 1]?.[1] ?? 0))).join("l")}z`;
 }
 
 export function canSketch(trace) {
   if (trace.type !== "scatter" || trace.xaxis || trace.yaxis || typeof trace.x?.[0] === "string") return false;
-  if (trace.mode === "lines") return (trace.fill ?? "toself") === "toself" && !trace.line.shape && /^(solid|\d.*)$/.test(trace.line.dash);
+  if (trace.mode === "lines")
+    return (trace.fill ?? "toself") === "toself" && !trace.line.shape && /^(solid|\d.*)$/.test(trace.line.dash);
   const { color, size, symbol } = trace.marker ?? {};
   return trace.mode === "markers" && typeof color === "string" && typeof size === "number" && symbol in SYMBOLS;
 }
 
 export function stroke(d, tint, width, more = {}) {
-  return h("path", { d, fill: "none", stroke: colour(tint), "stroke-width": width, "stroke-linejoin": "round", ...more });
+  return h("path", {
+    d,
+    fill: "none",
+    stroke: colour(tint),
+    "stroke-width": width,
+    "stroke-linejoin": "round",
+    ...more,
+  });
 }
 
 export function dots(d, tint, width) {
@@ -34,7 +55,19 @@ export function dots(d, tint, width) {
 
 export function label(text, x, y, tint, anchor = "start") {
   const halo = { stroke: colour("@paper"), "stroke-width": 3.5, "paint-order": "stroke", "stroke-linejoin": "round" };
-  return h("text", { x, y, fill: colour(tint.split("/")[0]), "font-size": 12 * textScale(), "font-weight": 600, "text-anchor": anchor, ...halo }, text);
+  return h(
+    "text",
+    {
+      x,
+      y,
+      fill: colour(tint.split("/")[0]),
+      "font-size": 12 * textScale(),
+      "font-weight": 600,
+      "text-anchor": anchor,
+      ...halo,
+    },
+    text,
+  );
 }
 
 function shapesOf(trace, scale) {
@@ -57,7 +90,9 @@ export function sketchTrace(trace, scale, dimmed) {
     const { xs, ys } = shapesOf(trace, scale);
     const { color, size, symbol } = trace.marker;
     const mark = SYMBOLS[symbol](size / 2);
-    const d = Array.from(xs, (x, i) => (Math.abs(x) + Math.abs(ys[i]) < 1e5 ? `M${pixelPair(x, ys[i])}${mark}` : "")).join("");
+    const d = Array.from(xs, (x, i) =>
+      Math.abs(x) + Math.abs(ys[i]) < 1e5 ? `M${pixelPair(x, ys[i])}${mark}` : "",
+    ).join("");
     return symbol.endsWith("open") ? stroke(d, color, 1) : h("path", { d, fill: colour(color) });
   }
   return stroke(lineOf(trace, scale).d, trace.line.color, trace.line.width, {
@@ -76,7 +111,9 @@ export function sketchHistory(trace, scale, position, whole) {
   const index = Math.min(kept ? kept.findLastIndex((k) => k <= position) : Math.floor(position), xs.length - 1);
   if (index < 0) return [];
   const share = kept || index === xs.length - 1 ? 0 : position - index;
-  const [x, y] = [xs, ys].map((pixels) => (share ? pixels[index] + share * (pixels[index + 1] - pixels[index]) : pixels[index]));
+  const [x, y] = [xs, ys].map((pixels) =>
+    share ? pixels[index] + share * (pixels[index + 1] - pixels[index]) : pixels[index],
+  );
   const head = Math.abs(x) + Math.abs(y) < 2e4 ? pixelPair(x, y) : "";
   const upTo = ({ d, ends }) => d.slice(0, ends[index]);
   const drawn = whole ? "" : upTo(lineOf(trace, scale));
@@ -90,22 +127,36 @@ export function sketchHistory(trace, scale, position, whole) {
 // Each name goes beside its line, at the first spot in view that no other name has taken.
 export function sketchLabels(traces, scale) {
   const taken = [];
-  const curves = traces.filter((trace) => trace.meta?.play && trace.x.length <= 1000).map((trace) => shapesOf(trace, scale));
-  return traces.filter((trace) => trace.meta?.label).map((trace) => {
-    const { xs, ys } = shapesOf(trace, scale);
-    const width = 6.1 * textScale() * trace.meta.label.length;
-    const level = xs.length === 2 && ys[0] === ys[1];
-    const spots = level ? [[scale.x.start + 2, ys[0] + 17]] : Array.from(xs, (x, i) => [x, ys[i]]);
-    const seen = spots.filter(([x, y]) => x >= scale.x.start && x <= scale.x.end && y >= scale.y.start && y <= scale.y.end + 4);
-    const boxes = [-5, 15, 30].flatMap((drop) => [0.55, 0.75, 0.35, 0.9, 0.2, 0].filter(() => seen.length).map((share) => {
-      const [x, y] = seen[Math.floor(share * seen.length)];
-      return [Math.min(x + 5, scale.x.end - width), Math.max(y + drop, scale.y.start + 17 + drop), width];
-    }));
-    const free = ([x, y]) => taken.every(([left, base, wide]) => Math.abs(y - base) > 14 || x > left + wide || x + width < left);
-    const clear = ([left, base]) => curves.every(({ xs, ys }) => !xs.some((x, i) => x > left && x < left + width && Math.abs(ys[i] - base + 4) < 8));
-    const box = boxes.find((spot) => free(spot) && clear(spot)) ?? boxes.find(free) ?? boxes[0];
-    if (!box) return null;
-    taken.push(box);
-    return label(trace.meta.label, box[0], box[1], trace.line.color);
-  });
+  const curves = traces
+    .filter((trace) => trace.meta?.play && trace.x.length <= 1000)
+    .map((trace) => shapesOf(trace, scale));
+  return traces
+    .filter((trace) => trace.meta?.label)
+    .map((trace) => {
+      const { xs, ys } = shapesOf(trace, scale);
+      const width = 6.1 * textScale() * trace.meta.label.length;
+      const level = xs.length === 2 && ys[0] === ys[1];
+      const spots = level ? [[scale.x.start + 2, ys[0] + 17]] : Array.from(xs, (x, i) => [x, ys[i]]);
+      const seen = spots.filter(
+        ([x, y]) => x >= scale.x.start && x <= scale.x.end && y >= scale.y.start && y <= scale.y.end + 4,
+      );
+      const boxes = [-5, 15, 30].flatMap((drop) =>
+        [0.55, 0.75, 0.35, 0.9, 0.2, 0]
+          .filter(() => seen.length)
+          .map((share) => {
+            const [x, y] = seen[Math.floor(share * seen.length)];
+            return [Math.min(x + 5, scale.x.end - width), Math.max(y + drop, scale.y.start + 17 + drop), width];
+          }),
+      );
+      const free = ([x, y]) =>
+        taken.every(([left, base, wide]) => Math.abs(y - base) > 14 || x > left + wide || x + width < left);
+      const clear = ([left, base]) =>
+        curves.every(
+          ({ xs, ys }) => !xs.some((x, i) => x > left && x < left + width && Math.abs(ys[i] - base + 4) < 8),
+        );
+      const box = boxes.find((spot) => free(spot) && clear(spot)) ?? boxes.find(free) ?? boxes[0];
+      if (!box) return null;
+      taken.push(box);
+      return label(trace.meta.label, box[0], box[1], trace.line.color);
+    });
 }

@@ -11,7 +11,9 @@ const MAX_STOPS = 50;
 // Runs in the exported page, so it may use nothing from this scope.
 async function openExported() {
   const unzip = (id) => {
-    const bytes = Uint8Array.from(atob(document.getElementById(id).textContent), (character) => character.charCodeAt(0));
+    const bytes = Uint8Array.from(atob(document.getElementById(id).textContent), (character) =>
+      character.charCodeAt(0),
+    );
     return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
   };
   for (const id of ["plotly-script", "stage-script"]) {
@@ -36,7 +38,11 @@ async function stopsOf(slider, link) {
 function formulasIn(value, found, key = "") {
   if (typeof value === "string") {
     if (key === "latex") found.add(value);
-    else value.replaceAll("**", "").match(/\$[^$]+\$/g)?.forEach((part) => found.add(part.slice(1, -1)));
+    else
+      value
+        .replaceAll("**", "")
+        .match(/\$[^$]+\$/g)
+        ?.forEach((part) => found.add(part.slice(1, -1)));
   } else if (value && typeof value === "object" && typeof value[0] !== "number" && !value.$bytes) {
     if (value.latex === true) found.add(value.text);
     for (const [inner, item] of Object.entries(value)) formulasIn(item, found, inner);
@@ -48,7 +54,9 @@ export async function standalonePage(slider) {
   const hidden = ["panel", "view", "embed", "embed_options"];
   const stops = slider && state.screen.ahead ? await stopsOf(slider, currentQuery(hidden)) : new Map();
   const screens = [state.screen, ...stops.values()];
-  const parts = Object.fromEntries(screens.flatMap((screen) => [...screen.parts].map(([name, part]) => [name, part.raw])));
+  const parts = Object.fromEntries(
+    screens.flatMap((screen) => [...screen.parts].map(([name, part]) => [name, part.raw])),
+  );
   const formulas = maths.katex ? [...formulasIn([parts, screens.map((screen) => screen.manifest)], new Set())] : [];
   const offline = {
     page: state.page,
@@ -61,13 +69,24 @@ export async function standalonePage(slider) {
     formulas: formulas.map((latex) => [latex, typeset(latex, "mathml")]),
   };
   const setup = new Blob([JSON.stringify({ root: state.setup.root, routes: state.setup.routes, offline })]);
-  const asset = async (name) => (await fetch(new URL(state.setup.assets[name], state.setup.root), { cache: "force-cache" })).blob();
+  const asset = async (name) =>
+    (await fetch(new URL(state.setup.assets[name], state.setup.root), { cache: "force-cache" })).blob();
   const payloads = {
     "plotly-script": await asset("plotly"),
     "stage-script": await asset("stage"),
     screens: await new Response(setup.stream().pipeThrough(new CompressionStream("gzip"))).blob(),
   };
-  const scripts = await Promise.all(Object.entries(payloads).map(async ([id, blob]) => `<script type="text/plain" id="${id}">${await toBase64(blob)}<\/script>`));
-  const head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>Descent Lab</title><link rel="icon" href="data:,">';
-  return new Blob([`<!doctype html>\n<html lang="en"><head>${head}</head><body>\n${scripts.join("\n")}\n<script>(${openExported})();<\/script></body></html>\n`], { type: "text/html" });
+  const scripts = await Promise.all(
+    Object.entries(payloads).map(
+      async ([id, blob]) => `<script type="text/plain" id="${id}">${await toBase64(blob)}<\/script>`,
+    ),
+  );
+  const head =
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>Descent Lab</title><link rel="icon" href="data:,">';
+  return new Blob(
+    [
+      `<!doctype html>\n<html lang="en"><head>${head}</head><body>\n${scripts.join("\n")}\n<script>(${openExported})();<\/script></body></html>\n`,
+    ],
+    { type: "text/html" },
+  );
 }

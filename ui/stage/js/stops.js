@@ -50,7 +50,8 @@ function missingStops(slider) {
   const shelf = shelfOf(slider.name);
   if (shelf.bytes > MAX_BYTES) return [];
   const here = nearestStop(slider);
-  const rank = (index) => (Math.abs(index - here) <= 2 ? 0 : 1 / ((index & -index) || 64)) * 1e3 + Math.abs(index - here) / 1e2;
+  const rank = (index) =>
+    (Math.abs(index - here) <= 2 ? 0 : 1 / (index & -index || 64)) * 1e3 + Math.abs(index - here) / 1e2;
   const indices = slider.stops.map((_, index) => index).filter((index) => !shelf.answers.has(slider.stops[index]));
   return indices.sort((a, b) => rank(a) - rank(b)).map((index) => slider.stops[index]);
 }
@@ -59,7 +60,9 @@ function missingStops(slider) {
 export function stopsToFetch() {
   if (!state.screen.ahead || state.screen.progress || state.position !== null || document.hidden) return null;
   const inHand = allSliders().filter((slider) => slider.name === (state.held ?? wish.name));
-  const first = allSliders(false).sort((a, b) => /^\d/.test(b.name) - /^\d/.test(a.name)).slice(0, EAGER_SLIDERS);
+  const first = allSliders(false)
+    .sort((a, b) => /^\d/.test(b.name) - /^\d/.test(a.name))
+    .slice(0, EAGER_SLIDERS);
   for (const slider of state.held ? inHand : [...inHand, ...first]) {
     const values = missingStops(slider);
     if (values.length) return { name: slider.name, values, inHand: inHand.includes(slider) };
@@ -69,5 +72,7 @@ export function stopsToFetch() {
 
 export function slidersReady() {
   const ready = (slider) => slider.stops.every((stop) => shelves.get(slider.name)?.answers.has(stop));
-  return allSliders().filter(ready).map((slider) => slider.name);
+  return allSliders()
+    .filter(ready)
+    .map((slider) => slider.name);
 }

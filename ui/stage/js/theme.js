@@ -1,12 +1,32 @@
 // Colours by name. The runs' are Okabe and Ito's, which stay apart under colour blindness.
 const PALETTES = {
   light: {
-    run0: "#0072b2", run1: "#d55e00", run2: "#009e73", run3: "#b8568f", run4: "#c98a00", run5: "#3fa3dc",
-    ink: "#1b2330", muted: "#5b6675", grid: "#e6eaf0", paper: "#ffffff", contour: "#56708f", warning: "#e08a00",
+    run0: "#0072b2",
+    run1: "#d55e00",
+    run2: "#009e73",
+    run3: "#b8568f",
+    run4: "#c98a00",
+    run5: "#3fa3dc",
+    ink: "#1b2330",
+    muted: "#5b6675",
+    grid: "#e6eaf0",
+    paper: "#ffffff",
+    contour: "#56708f",
+    warning: "#e08a00",
   },
   dark: {
-    run0: "#56b4e9", run1: "#ff8a3d", run2: "#22c597", run3: "#e392bf", run4: "#f0e442", run5: "#a9a3ff",
-    ink: "#e8ecf2", muted: "#9ba6b5", grid: "#262d39", paper: "#141922", contour: "#8fa9cc", warning: "#e0a030",
+    run0: "#56b4e9",
+    run1: "#ff8a3d",
+    run2: "#22c597",
+    run3: "#e392bf",
+    run4: "#f0e442",
+    run5: "#a9a3ff",
+    ink: "#e8ecf2",
+    muted: "#9ba6b5",
+    grid: "#262d39",
+    paper: "#141922",
+    contour: "#8fa9cc",
+    warning: "#e0a030",
   },
 };
 
@@ -18,7 +38,10 @@ function savedTheme() {
   }
 }
 
-export const theme = { chosen: savedTheme(), host: matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light" };
+export const theme = {
+  chosen: savedTheme(),
+  host: matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light",
+};
 
 export function themeName() {
   return theme.chosen in PALETTES ? theme.chosen : theme.host;
