@@ -38,7 +38,7 @@ COSTLY = (
     (
         "applications",
         "app=denoise&data=steps&tol=0&iters=100000&"
-        + "&".join(["run=newton", "run=bfgs", "run=gradient:golden"] * 2),
+        + "&".join(["run=newton", "run=lbfgs", "run=gradient:golden"] * 2),
     ),
     ("compare", f"study=basins&points=97&formula={_LONG_FORMULA}"),
 )

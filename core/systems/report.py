@@ -1,6 +1,7 @@
 """`core.system` and the `system` command: from a person's inputs to plain values."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -62,7 +63,7 @@ def _names_a_file(text: str) -> bool:
 
 
 def _scenario(matrix: object) -> SystemScenario:
-    if isinstance(matrix, str) and ("matrix=" in matrix or "a=" in matrix) and not os.path.exists(matrix):
+    if isinstance(matrix, str) and re.search(r"\?|^\w+=", matrix) and not os.path.exists(matrix):
         return read_scenario(Query.parse(matrix))
     entries = Entries.of_matrix(_contents(matrix))
     return SystemScenario(entries, default_runs(entries))

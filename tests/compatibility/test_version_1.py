@@ -1,0 +1,39 @@
+"""Links stored with a release keep their settings and their numbers."""
+
+import json
+
+import pytest
+
+from core.methods import METHODS
+from core.objectives import CATALOGUE
+from core.steps import RULES
+from tests.compatibility.results import FILE, result_of
+
+STORED = json.loads(FILE.read_text(encoding="utf-8"))
+
+
+def flat(value):
+    if isinstance(value, dict | list):
+        return [
+            leaf for item in (value.values() if isinstance(value, dict) else value) for leaf in flat(item)
+        ]
+    return [value]
+
+
+@pytest.mark.parametrize("stored", STORED, ids=lambda stored: stored["link"][:50])
+def test_a_stored_link_opens_whole_with_the_same_numbers(stored):
+    written = f"{stored['link'].partition('?')[0]}?{stored['opens_as']}"
+    for link in (stored["link"], written):
+        now = result_of(link)
+        # A later release may write more keys, but none of these may go or change.
+        assert set(stored["opens_as"].split("&")) <= set(now["opens_as"].split("&"))
+        assert flat(now["numbers"]) == [
+            leaf if isinstance(leaf, str) else pytest.approx(leaf, rel=1e-7, abs=1e-10)
+            for leaf in flat(stored["numbers"])
+        ]
+
+
+def test_the_file_holds_every_objective_method_and_rule():
+    text = FILE.read_text(encoding="utf-8")
+    wanted = [*(f"f={n}" for n in CATALOGUE), *(f"run={n}" for n in METHODS), *(f":{n}" for n in RULES)]
+    assert [name for name in wanted if name not in text] == []
