@@ -78,6 +78,10 @@ class Record(NamedTuple):
         cost = count(self.evaluations, "evaluation")
         return self.ending.sentence(self.steps, cost) if self.ending else self.refusal
 
+    @property
+    def cause(self) -> str:
+        return self.ending.cause if self.ending else self.refusal
+
     def cost(self, counted: str) -> int:
         return self.steps if counted == "steps" else self.evaluations
 

@@ -15,7 +15,7 @@ from core.text import exact, point, short
 from ..blocks import Cell, Table
 from ..chart import Chart, PlotlyTrace, markers, run_colour
 from ..controls import Button
-from ..descent.contours import contours, has_equal_scales, padded
+from ..descent.contours import contours, feasible_outline, has_equal_scales, padded
 from ..screen import Request, Screen
 from .cells import colour_bar, greys_of, unlisted
 from .plane import PlaneView, outlined
@@ -42,8 +42,8 @@ class BasinView(PlaneView):
         super().__init__(study, plane, findings)
         self._request = request
         self._area = View(plane.across.low, plane.across.high, plane.up.low, plane.up.high)
-        objective = plane.scenario.problem(plane.scenario.runs[0])
-        self._minima, self._numbers = number_minima(objective, self.records.values())
+        self._objective = plane.scenario.problem(plane.scenario.runs[0])
+        self._minima, self._numbers = number_minima(self._objective, self.records.values())
         self._colours = [*colours_apart(self._minima), ELSEWHERE_COLOUR]
 
     def _basin(self, record: Record) -> int | None:
@@ -84,17 +84,19 @@ class BasinView(PlaneView):
 
     def _map(self, name: str, title: str, traces: list[PlotlyTrace]) -> Chart:
         """A zoom asks again with what is in view, and then a button offers to map just that."""
-        chart = self.chart(name, title, [*traces, *self.cells.failures(), *self._numbered()])
+        edges = [unlisted({**edge, "fill": "none"}) for edge in feasible_outline(self._objective, self._area)]
+        chart = self.chart(name, title, [*traces, *self.cells.failures(), *edges, *self._numbered()])
         if self.plane.across.log or self.plane.up.log:
             return chart
-        tools = list(chart.tools)
+        assert chart.x.range and chart.y.range
+        tools, shown = list(chart.tools), View(*chart.x.range, *chart.y.range)
         if seen := self._request.view_of(name, chart.subject):
             tools.append(Button("area", "Map this view", ",".join(map(exact, _unpadded(seen)))))
         tight = {"showgrid": False, "constrain": "domain"}
         return replace(
             chart,
             equal=has_equal_scales(self._area),
-            grid=contours(self.plane.scenario.objective.build(), padded(self._area)).grid,
+            grid=contours(self.plane.scenario.objective.build(), padded(shown)).grid,
             tools=tools,
             layout={**chart.layout, "xaxis": tight, "yaxis": tight, "margin": {"r": 70}},
         )
@@ -110,7 +112,7 @@ class BasinView(PlaneView):
             example, records = cells[len(cells) // 2], [self.records[cell] for cell in cells]
             record = self.records[example]
             if failure:
-                outcome, where = Cell(failure, colour=greys[record.fate]), record.message
+                outcome, where = Cell(failure, colour=greys[record.fate]), record.cause
             else:
                 outcome, where = Cell(self._name(basin), colour=self._colours[basin]), ""
                 if record.minimum:

@@ -129,8 +129,13 @@ class Cells:
         """On a log scale, with its colour bar."""
         if not (costs := [max(record.cost(counted), 1) for record in self._present() if record.converged]):
             return []
-        low, high = min(costs), max(*costs, min(costs) + 1)
+        # One lucky start, on the minimum itself, would otherwise take most of the scale.
+        least, usual = min(costs), sorted(costs)[len(costs) // 100]
+        low = usual if usual > 2 * least else least
+        high = max(*costs, low + 1)
         ticks = {math.log10(mark): f"{mark:,}" for mark in _round_counts(low, high)}
+        if low > least:
+            ticks[math.log10(low)] = f"≤ {low:,}"
         bar = colour_bar(f"{counted} to converge", ticks)
 
         def height(record: Record) -> float | None:

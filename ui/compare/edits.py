@@ -89,7 +89,7 @@ def _with_knob(study: Study, query: Query, key: str, name: str) -> Query:
 def _with_span_part(study: Study, query: Query, key: str, part: str, value: str) -> Query:
     span = study.spans[key]
     if (part, value) == ("scale", "log") and span.low <= 0 < span.high and not span.whole:
-        span = replace(span, low=span.high / 1000)
+        span = replace(span, low=float(f"{span.high / 1000:.3g}"))
     text = value if part == "scale" else exact(read_number(value, part))
     return query.put(key, f"{span},{part}={text}")
 

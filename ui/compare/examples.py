@@ -5,8 +5,10 @@ EXAMPLES = {
         "The step, up to 2/M and past it": "",
         "κ: steps grow as κ, or as √κ": "f=quadratic,angle=20&run=gradient:inverse-l"
         "&run=nesterov,momentum=strong&tol=1e-6&iters=5000&across=f.kappa,from=1,to=300&points=33",
-        "Armijo's c: what it costs and promises": "f=exp-sum&run=gradient:armijo&tol=1e-6&across=run.c",
-        "The tolerance: Newton hardly notices": "f=exp-sum&run=gradient:armijo&run=newton:armijo&across=tol",
+        "Armijo's c: what it costs and promises": "f=exp-sum&run=gradient:armijo&tol=1e-6&iters=1000"
+        "&across=run.c,from=0.003",
+        "The tolerance: Newton hardly notices": "f=exp-sum&run=gradient:exact&run=newton:armijo"
+        "&across=tol,to=0.001",
     },
     "heat": {
         "Heavy ball: step × momentum": "",

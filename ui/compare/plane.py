@@ -69,7 +69,8 @@ class PlaneView:
         return brief(record, self.study.counted)
 
     def verdict(self, ending: str = "") -> Verdict:
-        name = run_names(self.study.scenario.runs)[self.study.which]
+        scenario, swept = self.study.scenario, (self.plane.across.name, self.plane.up.name)
+        name = run_names(scenario.runs, swept, bool(scenario.within))[self.study.which]
         good = not self.records or any(record.converged for record in self.records.values())
         return Verdict(run_colour(self.study.which), name, tally(self.records.values()) + ending, "", good)
 

@@ -19,7 +19,7 @@ OPEN = "open"  # the edit that a click on a chart sends
 Exported = tuple[Sequence[object], Record, Callable[[], Scenario]]
 
 
-def run_names(runs: Sequence[RunSpec], swept: Collection[str] = ()) -> list[str]:
+def run_names(runs: Sequence[RunSpec], swept: Collection[str] = (), confined: bool = False) -> list[str]:
     """Titles, with the settings that tell apart two runs of one method."""
     names = []
     for run in runs:
@@ -29,7 +29,8 @@ def run_names(runs: Sequence[RunSpec], swept: Collection[str] = ()) -> list[str]
             for name, text in run.settings.pairs()
             if f"run.{name}" not in swept and any(t.settings.get(name) != run.settings[name] for t in twins)
         ]
-        names.append(", ".join([run.title, *differing]))
+        note = " (ignores the constraint)" if confined and not run.method.constrained else ""
+        names.append(", ".join([run.title, *differing]) + note)
     return names
 
 

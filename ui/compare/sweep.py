@@ -21,7 +21,7 @@ class SweepView:
     def __init__(self, study: Study, sweep: Sweep, findings: Findings) -> None:
         self._study, self._sweep, self._series = study, sweep, sweep.series(findings)
         self._label = knobs_of(sweep.scenario)[sweep.across.name].label
-        self._names = run_names(sweep.scenario.runs, [sweep.across.name])
+        self._names = run_names(sweep.scenario.runs, [sweep.across.name], bool(sweep.scenario.within))
         self._thresholds = thresholds(sweep)
 
     def _verdict(self, run: int, series: Series) -> Verdict:
@@ -38,8 +38,9 @@ class SweepView:
             message += f" The best took {brief(series[best], counted)}, at {where}."
         counts = [promise.steps for promise in told if promise.steps is not None]
         promise = told[0].sentence if told and not counts else ""
-        if counts and min(counts) > HEADROOM * self._sweep.scenario.stopping.iters:
-            promise = f"Its promises are off the chart: the least is about {short(min(counts), 2)} steps."
+        if hidden := [steps for steps in counts if steps > HEADROOM * self._sweep.scenario.stopping.iters]:
+            which = "Its" if len(hidden) == len(counts) else "Some"
+            promise = f"{which} promises, of up to about {short(max(hidden), 2)} steps, lie above the chart."
         return Verdict(colour, name, message, promise, bool(converged) or not series)
 
     def _runs_table(self) -> list[Block]:

@@ -1,0 +1,21 @@
+import pytest
+
+from core.compare.job import completed
+from core.compare.link import read_study
+from core.query import Query
+
+
+@pytest.fixture
+def study():
+    return lambda link: read_study(Query.parse(link))
+
+
+@pytest.fixture
+def finished(study):
+    """A link's experiment, and all that it finds."""
+
+    def finish(link):
+        experiment = study(link).experiment
+        return experiment, completed(experiment)
+
+    return finish
