@@ -27,7 +27,7 @@ def read_saved(data: bytes) -> tuple[str, Query]:
         raise error if isinstance(error, InputError) else InputError("This is not a scenario file.") from None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise InputError(f"This is not a scenario file: its format must be “{FORMAT}”.")
-    if saved.get("version") != VERSION:
+    if saved.get("version") not in (VERSION, str(VERSION)):
         found = quoted(saved.get("version"))
         raise InputError(f"The file has format version {found}, and this release reads version {VERSION}.")
     if saved.get("page") not in PAGES or not isinstance(saved.get("link"), str):

@@ -18,6 +18,8 @@ UPLOAD = "upload"  # stands for numbers that the link could not carry
 DEFAULT_MATRIX = "spectrum"
 DEFAULT_TYPED = "3,2;2,6"
 _NOT_CARRIED = "{} was too large for a link to carry, so {} is shown until it is uploaded again."
+# What a link that names no matrix and no run opens on.
+OPENING = Query.parse("matrix=spectrum,n=40,kappa=40,clusters=4,width=0.08&run=cg&run=steepest&iters=100")
 
 
 def _read_matrix(query: Query, upload: Entries | None, complain: Complain) -> BuiltIn | Entries:
@@ -88,6 +90,8 @@ def read_scenario(
 ) -> SystemScenario:
     """Each bad value goes to `complain` and takes its default. `uploads` are this viewer's own, by key."""
     query.check(KEYS, complain)
+    if not any(query.all(key) for key in ("matrix", "a", "run")):
+        query = Query((*OPENING.pairs, *query.pairs))
     uploads = uploads or {}
     try:
         matrix = _read_matrix(query, uploads.get("matrix"), complain)

@@ -1,4 +1,4 @@
-"""What a stored link must still give. `python -m tests.compatibility.results LINK …` adds links to the file."""
+"""What a stored link must still give. `python -m tests.compatibility.results LINK …` stores more."""
 
 import csv
 import json

@@ -26,9 +26,6 @@ _SUGGESTED = {
 }
 _FOR_OWN = _IN_THE_PLANE, _DEFINITE, _OTHER = (_CG, "steepest"), (_CG, _JACOBI), (_CG, "gmres")
 _DESIGNER_STEPS = 100  # so that steepest descent does not squeeze CG against the axis
-OPENING = Query.parse(
-    f"matrix=spectrum,n=40,kappa=40,clusters=4,width=0.08&run=cg&run=steepest&iters={_DESIGNER_STEPS}"
-)
 
 
 def _suggested_runs(matrix: BuiltIn | Entries) -> tuple[str, ...]:

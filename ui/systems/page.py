@@ -16,7 +16,7 @@ from ..controls import Button
 from ..screen import Panel, Progress, Request, Screen
 from .account import heading, theorems_panel, verdicts
 from .convergence import EIGENVALUE_BOUND, convergence_chart, convergence_overlays
-from .edits import OPENING, edited
+from .edits import edited
 from .focus import focus_of, solved_runs
 from .heatmaps import hessenberg_panel, orthogonality_panel
 from .numbers import downloads, solution_panel, steps_panel
@@ -111,8 +111,6 @@ def _views(request: Request) -> dict[str, str]:
 
 def _scenario(request: Request) -> SystemScenario:
     asked = request.query
-    if not any(asked.all(key) for key in ("matrix", "a", "run")):
-        asked = Query((*OPENING.pairs, *asked.pairs))
     scenario = read_scenario(asked, request.complain, read_uploads(request.uploads))
     for key in left_behind(scenario):  # numbers that a hand-made link held, but that ours cannot
         if (text := asked.get("a" if key == "matrix" else key)) and text != UPLOAD:

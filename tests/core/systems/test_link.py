@@ -19,7 +19,7 @@ def opened(link, uploads=None):
 
 
 def test_version_1_defaults_are_frozen_and_written_in_full():
-    assert str(write_scenario(opened("")[0])) == (
+    assert str(write_scenario(opened("matrix=spectrum")[0])) == (
         "v=1&matrix=spectrum,n=60,kappa=100,clusters=0,width=0.1,outliers=0&b=row-sums&x0=zero"
         "&run=cg,preconditioner=none&tol=1e-8&iters=10000&seconds=30"
     )
