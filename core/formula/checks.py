@@ -11,8 +11,10 @@ from .syntax import Syntax
 from .tape import constant_value
 
 
-def checked(tree: Syntax, values: Mapping[str, Fraction] | None = None) -> Expression:
-    lowering = Lowering(values or {})
+def checked(
+    tree: Syntax, values: Mapping[str, Fraction] | None = None, zero_bases: bool = False
+) -> Expression:
+    lowering = Lowering(values or {}, zero_bases)
     for part in tree.walk():
         if part.kind == "power":
             exponent = lowering.nodes[part.parts[1]]

@@ -53,7 +53,8 @@ def _exponents(u: Node) -> list[Node]:
 class Lowering:
     """Builds the node of each part of a tree. Names without a value become variables."""
 
-    def __init__(self, values: Mapping[str, Fraction]) -> None:
+    def __init__(self, values: Mapping[str, Fraction], zero_bases: bool = False) -> None:
+        self._zero_bases = zero_bases  # whether 0 may be raised to a power that varies
         self._names = {"pi": PI, "e": apply("exp", ONE)} | {name: number(v) for name, v in values.items()}
         self.nodes: dict[Syntax, Node] = {}
         self.domain: list[Condition] = []
@@ -97,7 +98,7 @@ class Lowering:
     def _power(self, base: Node, exponent: Node) -> Node:
         n = exponent.rational
         if n is None or n.denominator > 1:
-            closed = not exponent.variables and exponent.signs == POSITIVE
+            closed = self._zero_bases if exponent.variables else exponent.signs == POSITIVE
             self._require(base, NOT_NEGATIVE if closed else POSITIVE)
         elif n < 0:
             self._require(base, NOT_ZERO)

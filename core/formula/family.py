@@ -62,6 +62,8 @@ def _general(function: PlaneFunction, formula: str) -> Objective:
     curvature = plane_curvature(expression)
     if found and curvature and curvature.m > 0 and not expression.kinks:  # however flat it looks in floats
         found = [Found(replace(found[0].minimum, flat=None), Shape.BOWL)]
+    elif curvature and curvature.m >= 0:  # a convex f has no second well
+        found = found[:1]
     minima = tuple(each.minimum for each in found)
     has_minimiser, infimum = prove_existence(expression, formula, function.f, minima, curvature)
     if has_minimiser is False and infimum is None:  # the gradient only underflows

@@ -36,7 +36,7 @@ def _bowls(function: PlaneFunction, points: Array) -> Mask:
 
 def _is_repeat(x: Array, f: float, earlier: Found) -> bool:
     known = earlier.minimum
-    if earlier.shape in (Shape.CURVE, Shape.PLATEAU):
+    if earlier.shape in (Shape.CURVE, Shape.PLATEAU, Shape.SHALLOW):
         return abs(f - known.f) <= 1e-10 * (1 + abs(f))
     closeness = 1e-6 if earlier.shape == Shape.BOWL else 1e-3
     return norm(known.offsets(x)) <= closeness * (1 + norm(x))

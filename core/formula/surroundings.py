@@ -27,6 +27,9 @@ class Shape(Enum):
 
     BOWL = ""
     SINGULAR = "The Hessian is singular at the minimiser: f is very flat along {direction}."
+    SHALLOW = (
+        "f is level to rounding for a long way along {direction}, so the minimiser's place is uncertain."
+    )
     LINE = "f is flat along {direction}, so the minimiser is not unique."
     CURVE = "f keeps its lowest value along a curve, so the minimiser is not unique."
     PLATEAU = "f keeps its lowest value over an area, so the minimiser is not unique."
@@ -85,6 +88,19 @@ def _level_line(
     return guesses[:, level.argmax()] if level.any() else None
 
 
+def _level_to_the_end(function: PlaneFunction, x: Array, f: float, along: Array, allowance: float) -> bool:
+    """A line of minimisers can end far beyond the circles, and distances from it would then be too short."""
+    slants = bool(along.all())
+    reaches = np.outer([1, -1], (1 + norm(x)) * np.geomspace(10, 1e7 if slants else 1e150, 150)).ravel()
+    points = x[:, None] + np.outer(along, reaches)
+    # A slanting direction is rounded, so far out f is compared with its values just to either side.
+    aside = np.outer([-along[1], along[0]], 1e-9 * reaches * slants)
+    heights, left, right = (function.f(points + side * aside) - f for side in (0, 1, -1))
+    return bool(
+        (np.isfinite(heights) & (abs(heights) <= allowance + np.minimum(left, right).clip(0) / 2)).all()
+    )
+
+
 def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
     """None unless the point is a local minimum, as far as floating point can tell."""
     if not np.isfinite(f):
@@ -140,4 +156,8 @@ def judge(function: PlaneFunction, x: Array, f: float) -> Found | None:
     foot = snapped(function, (x - along.dot(x) * along)[:, None])[:, 0]
     if not abs(function.f(foot) - f) <= doubt.max():  # two tails, with a hill between them
         return None
+    if not _level_to_the_end(function, foot, f, along, doubt.max()):
+        # Only a kink or an edge can end a level line. Otherwise it was level only to rounding.
+        may_end = function.expression.kinks or function.expression.domain
+        return Found(minimum, Shape.CURVE) if may_end else Found(minimum, Shape.SHALLOW, along)
     return Found(Minimum(foot, float(function.f(foot)), "numerical", along[:, None]), Shape.LINE, along)

@@ -39,13 +39,15 @@ _NUMBER = re.compile(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+\-−]?[0-9]+)?")
 _COMMA_NUMBER = re.compile(r"[0-9]+,[0-9]+([eE][+\-−]?[0-9]+)?")
 _RAISED = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _RUN = re.compile(rf"\\?([A-Za-z{''.join(GREEK_SIGNS)}]+)")
-# log2 is a name only before a bracket or a space: log2x is the logarithm of 2x.
+# log2 is a name only before a bracket or a space, and log2x could be either log₂ x or log 2x.
+_LOG_BASE = re.compile(r"log(2|10)(?=[A-Za-z])", re.IGNORECASE)
 _FUNCTION = re.compile(
     rf"({_any_of(FUNCTION_SPELLINGS)})(?:(?<![0-9])|(?=[\s(\\]))", re.IGNORECASE | re.ASCII
 )
 _LETTER = re.compile(rf"{_any_of((*GREEK, 'pi', 'Pi', 'PI'))}|.")
 _INDEX = re.compile(r"_?([0-9]+)|_\{([0-9]+)\}|([₀-₉]+)")
 _ELEMENT = re.compile(r"x\[([0-9])\]")
+_INNER_BARS = re.compile(r"\|\s*[A-Za-z]([^|]*[\w)])?\s*\|[^|]*\|")
 _ENDS_A_VALUE = ("NUMBER", "NAME", "_CLOSE", "_CLOSE_BAR", "RAISED")
 
 
@@ -123,11 +125,18 @@ class _Scanner:
             raise FormulaError(f"{quoted(found[0])} is not between 1e-300 and 1e300", self.at)
         self._emit("NUMBER", numeral, found.end())
 
+    def _opens_inner_bars(self) -> bool:
+        """The second bar of |2|x| − 1|: nobody means the absolute value of a bare number."""
+        kinds = [token.kind for token in self.tokens[-2:]]
+        return kinds == ["_OPEN_BAR", "NUMBER"] and bool(_INNER_BARS.match(self.text, self.at))
+
     def _bracket(self, sign: str) -> None:
         if self.text.endswith(r"\sqrt[", 0, self.at + 1):
             raise FormulaError("a root has an index: write it as a power, such as x^(1/3)", self.at)
         innermost = self.open[-1].closer if self.open else ""
-        closes_a_bar = sign == innermost == "|" and self._after(*_ENDS_A_VALUE)
+        closes_a_bar = (
+            sign == innermost == "|" and self._after(*_ENDS_A_VALUE) and not self._opens_inner_bars()
+        )
         if sign in BRACKETS or (sign == "|" and not closes_a_bar):
             takes_a_list = self._after("FUNCTION") and ARGUMENTS[self.tokens[-1].text][1] > 1
             self.open.append(_Opening(BRACKETS.get(sign, "|"), self.at, takes_a_list))
@@ -160,6 +169,9 @@ class _Scanner:
         assert letter is not None
         spelt = max((name for name in self.variables if text.startswith(name, at)), key=len, default="")
         if function and len(function[0]) > len(spelt):
+            if base := _LOG_BASE.match(text, at):
+                readings = f"{base[0]}(…) or log({base[1]}…)"
+                raise FormulaError(f"{quoted(base[0])} could mean {readings}: write one of those", at)
             self._emit("FUNCTION", FUNCTION_SPELLINGS[function[1].lower()], function.end())
             return
         name = spelt if len(spelt) > len(letter[0]) else letter[0]
@@ -167,7 +179,24 @@ class _Scanner:
         name = "pi" if name.lower() == "pi" else GREEK_SIGNS.get(name, name)
         if name != "pi" and (index := _INDEX.match(text, end)):
             name, end = name + index[index.lastindex or 0].translate(LOWERED), index.end()
+        self._refuse_a_doubtful_product(name, end)
         self._emit("NAME", name, end)
+
+    def _refuse_a_doubtful_product(self, name: str, end: int) -> None:
+        """By the rules e^2x is e²·x and 1/xy is y/x, but few who type them mean that."""
+        joined = self._after("NAME", "NUMBER") and self.text[self.at - 1].isalnum()
+        before = [token for token in self.tokens[-4:-1] if token.kind != "_MINUS"]
+        if not joined or not before or self.tokens[-2].kind not in ("_POWER", "_MINUS", "_OVER"):
+            return
+        last, letter = self.text[self.tokens[-1].position : self.at], self.text[self.at : end]
+        if self.tokens[-2].kind == "_OVER" and self._after("NAME"):
+            readings = f"/({last}{letter}) or /{last}*{letter}"
+        elif before[-1].kind == "_POWER" and [t.text for t in before[-2:-1]] == ["e"] and name != "e":
+            last = "-" * (self.tokens[-2].kind == "_MINUS") + last
+            readings = f"e^({last}{letter}) or e^{last}*{letter}"
+        else:
+            return
+        raise FormulaError(f"this could mean {readings}: write one of those", self.at)
 
 
 def tokenise(text: str, start: int = 0, variables: Sequence[str] = ()) -> list[Token]:

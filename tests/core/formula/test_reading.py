@@ -65,9 +65,11 @@ def build(text, **values):
         ("sin(x)^2 + sin^2 y + cos²(x)", 1 + sin(y) ** 2),
         ("sin(x)y", sin(x) * y),
         ("xexp(y) + x ln y", x * exp(y) + x * log(y)),
-        ("log2(x) + log_10(y) + log2x", math.log2(x) + math.log10(y) + log(2 * x)),
+        ("log2(x) + log_10(y) + log 2x", math.log2(x) + math.log10(y) + log(2 * x)),
         ("|x-y|", y - x),
         ("||x-2|-2y||x|", abs(abs(x - 2) - 2 * y) * x),
+        ("|2|x|-1| + |2|x+|y|", abs(2 * abs(x) - 1) + 2 * x + abs(y)),
+        ("e^xe^y + e^x-2y", exp(x + y) + exp(x) - 2 * y),
         ("ln|x-y|", log(y - x)),
         ("√x + √(x+y)", x**0.5 + (x + y) ** 0.5),
         (r"$\frac{x^{2}}{2} + \sin\left(y\right) \cdot \sqrt{x}$", x**2 / 2 + sin(y) * x**0.5),
@@ -88,7 +90,7 @@ def test_text_is_read_as_a_person_means_it(text, value):
     ("text", "reading"),
     [
         ("x^2+10y^2", "x^{2} + 10 y^{2}"),
-        ("e^2x", "e^{2} x"),
+        ("e^2 x", "e^{2} x"),
         ("sin²x", r"\left(\sin\left(x\right)\right)^{2}"),
         ("x-(y-1)", r"x - \left(y - 1\right)"),
         ("(-x)^2 3", r"\left(-x\right)^{2} \cdot 3"),
@@ -147,6 +149,20 @@ def test_an_error_names_its_cause_and_place(text, position, words):
     assert caught.value.position == position
     assert f"character {position + 1} " in str(caught.value)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("e^2x", "e^(2x) or e^2*x"),
+        ("y+e^-ax", "e^(-ax) or e^-a*x"),
+        ("1/xy", "/(xy) or /x*y"),
+        ("log10x", "log10(…) or log(10…)"),
+    ],
+)
+def test_text_that_people_mean_in_two_ways_is_refused_with_both(text, readings):
+    with pytest.raises(FormulaError, match=re.escape(readings)):
+        formula_family(text)
 
 
 def test_the_longest_sum_is_not_too_deep():
