@@ -12,7 +12,7 @@ from .methods.base import Iterate, Walk
 from .objectives.base import Objective
 from .oracle import Oracle
 from .runspec import RunSpec
-from .stationary import why_not_a_minimum
+from .stationary import is_a_known_minimum, why_not_a_minimum
 from .status import Ending, Status
 from .stopping import Stopping
 from .text import count, point, short
@@ -24,8 +24,8 @@ ESCAPE = 1e12  # a run this many times further out than its start has diverged
 class Repeats:
     """Notices when a run has gone through the same states more than twice."""
 
-    def __init__(self, iterates: list[Iterate]) -> None:
-        self._iterates = iterates
+    def __init__(self, iterates: list[Iterate], can_cycle: bool) -> None:
+        self._iterates, self._can_cycle = iterates, can_cycle
         self._last_seen: dict[int, int] = {}
         self._period = self._streak = 0
 
@@ -44,6 +44,8 @@ class Repeats:
         swing = max(norm(iterate.x - latest.x) for iterate in self._iterates[-period:])
         if swing <= 1e-7 * norm(latest.x) or swing < 1e-150:
             return Ending(Status.STALLED, "the steps no longer take x anywhere new")
+        if not self._can_cycle:
+            return None
         return Ending(Status.CYCLE, f"the same {count(period, 'point')} repeat for ever")
 
 
@@ -57,6 +59,29 @@ def _stopping_error(objective: Objective, stop: str) -> Callable[[Iterate, float
     return lambda _, grad_norm: grad_norm
 
 
+def _steps_shrink(run: RunSpec) -> bool:
+    return run.rule_id == "decreasing" and run.settings.number("power") > 0
+
+
+def _comes_back(objective: Objective, run: RunSpec) -> bool:
+    """Steps that shrink to 0 end under 2/M, however far the first long ones have thrown the run."""
+    everywhere = objective.everywhere
+    shrinks = _steps_shrink(run)
+    return (
+        shrinks and everywhere is not None and math.isfinite(everywhere.M) and bool(objective.has_minimiser)
+    )
+
+
+def _explodes(f: Array) -> bool:
+    """Whether f has risen far, and at a pace that holds. Under momentum a long swell can still die away."""
+    if len(f) <= 20 or not f[-1] - f[0] > 100 * (abs(f[0]) + f[0] - f.min()):
+        return False
+    if not (f[-19:] > f[-20:-1]).all():
+        return False
+    earlier, later = np.diff(np.log(np.diff(f[-20:])[::9]))  # how the rises grew, over nine steps each
+    return bool(later > 0 and later > min(0.995 * earlier, 10.0))
+
+
 class Referee:
     """Records each iterate that is finite, and says when the run is over."""
 
@@ -65,10 +90,12 @@ class Referee:
         self._may_leave = run.method.keeps_best
         self._error = _stopping_error(oracle.objective, stopping.stop)
         self._escape = ESCAPE * (1 + norm(x0) + max((norm(m.x) for m in self._objective.minima), default=0))
+        self._comes_back = _comes_back(self._objective, run)
         self._iterates: list[Iterate] = []
         self._grad_norms: list[float] = []
         self._counts: list[tuple[int, int, int]] = []
-        self._repeats = Repeats(self._iterates)
+        # A projection can return the same corners for a while, until the step has shrunk or the noise turns.
+        self._repeats = Repeats(self._iterates, can_cycle=not (_steps_shrink(run) or run.noise))
 
     def __call__(self, iterate: Iterate) -> Ending | None:
         oracle, first = self._oracle, not self._iterates
@@ -81,16 +108,24 @@ class Referee:
         self._counts.append((oracle.f_count, oracle.grad_count, oracle.hess_count))
         if not finite and not self._may_leave:
             return oracle.not_finite(iterate.x, "the start").ending
-        if norm(iterate.x) > self._escape:
-            fate = "f falls without limit" if iterate.f < self._iterates[0].f else "the iterates fly apart"
-            return Ending(Status.DIVERGED, fate)
+        if norm(iterate.x) > self._escape and not self._comes_back:
+            return Ending(Status.DIVERGED, self._fate(iterate))
         if finite and (self._error(iterate, grad_norm) <= self._stopping.tol or grad_norm == 0):
             return self._arrival(iterate, grad_norm)
         if finite and grad_norm == math.inf:
+            if is_a_known_minimum(self._objective, iterate.x):
+                return Ending(Status.CONVERGED, "f has no gradient here, but this is a minimum")
             return Ending(Status.BREAKDOWN, f"f has no finite gradient at {point(iterate.x)}")
         if oracle.f_count + oracle.grad_count + oracle.hess_count >= self._stopping.evals:
             return Ending(Status.BUDGET, "the budget of evaluations ran out")
         return self._repeats.ending()
+
+    def _fate(self, iterate: Iterate) -> str:
+        if not iterate.f < self._iterates[0].f:
+            return "the iterates fly apart"
+        if self._objective.infimum == -math.inf:
+            return "f falls without limit"
+        return "the iterates run off, with f still falling"
 
     def _grad_norm(self, iterate: Iterate) -> float:
         # The referee's own look at the true gradient is not charged to the method.
@@ -114,6 +149,8 @@ class Referee:
         oracle, f = self._oracle, np.array([iterate.f for iterate in self._iterates])
         if ending.status == Status.BUDGET:
             ending = self._out_of_budget(ending, f)
+        elif ending.status in (Status.SEARCH_FAILED, Status.SINGULAR) and self._stands_on_a_minimum():
+            ending = Ending(Status.CONVERGED, "the gradient does not vanish here, but this is a minimum")
         return Trace(
             tuple(self._iterates),
             np.array([iterate.x for iterate in self._iterates]),
@@ -124,10 +161,13 @@ class Referee:
             ending,
         )
 
+    def _stands_on_a_minimum(self) -> bool:
+        return any(not known.offsets(self._iterates[-1].x).any() for known in self._objective.minima)
+
     def _out_of_budget(self, ending: Ending, f: Array) -> Ending:
         if not math.isfinite(f[-1]):
             return ending
-        if len(f) > 20 and (f[-19:] > f[-20:-1]).all() and f[-1] - f[0] > 100 * (abs(f[0]) + f[0] - f.min()):
+        if not self._comes_back and _explodes(f):
             return Ending(Status.DIVERGED, f"f rises at every step, and has reached {short(f[-1], 3)}")
         if self._objective.has_minimiser is False and not self._objective.minima:
             return Ending(Status.BUDGET, f"{ending.cause}, and f has no minimum to reach")

@@ -48,10 +48,12 @@ class Outcome:
         return bool((np.diff(self.objective.f(line)) < 0).all())
 
     def _unlisted_minimum(self, reach: float) -> Minimum | None:
-        """A regular minimum that the run converged to and the objective does not list, polished."""
+        """A regular minimum that the run has reached and the objective does not list, polished."""
         objective, everywhere = self.objective, self.objective.everywhere
         convex = everywhere is not None and everywhere.m >= 0
-        if self.trace.status != Status.CONVERGED or convex or objective.feasible:
+        at_rest = self.trace.status in (Status.CONVERGED, Status.STALLED, Status.SEARCH_FAILED)
+        lower = bool(objective.minima) and self.trace.f.min() < objective.minima[0].f
+        if not (at_rest or lower) or convex or objective.feasible:
             return None
         try:
             found = polish(objective.f, objective.grad, objective.hess, self.answer)

@@ -78,6 +78,11 @@ class Line:
         """Why no step lowered f."""
         if not self.moves(1e-3) or -self.slope0 <= 1e3 * EPSILON * max(abs(self.value0), EPSILON):
             return Halt(Status.STALLED, "any further decrease is smaller than the rounding of f")
+        if self.slope0 == -math.inf:
+            return Halt(Status.SEARCH_FAILED, "the slope along the direction overflows")
+        inside, stride = self.oracle.objective.inside, 1e-9 * (1 + norm(self.x)) / norm(self.d)
+        if inside is not None and not inside(self.x + stride * self.d):
+            return Halt(Status.SEARCH_FAILED, "x is at the edge of the domain, and the direction leads out")
         blame = (
             "the gradient is noisy" if self.oracle.noise else "f has a kink here, or rounding hides its slope"
         )
