@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .arrays import Array
+from .bounds.ratios import error_ratios
 from .bounds.records import Bound, Measure
 from .outcome import Outcome
 
@@ -19,19 +20,21 @@ def restated(outcome: Outcome, bound: Bound, error: str) -> Array | None:
     """None where the theorem's own constants do not carry it over.
 
     A theorem's m ≥ 0 and M hold everywhere, or on a convex piece of a sublevel set with x and x* in it.
-    So with e = ‖x − x*‖:
-    m·e²/2 ≤ Δ ≤ M·e²/2, ‖g‖² ≤ 2MΔ and ‖g‖ ≤ M·e. On a quadratic, Δ is half the squared energy norm.
+    So m·‖x − x*‖²/2 ≤ Δ, and `Ratios` gives the rest. On a quadratic, Δ is half the squared energy norm.
     """
     measure, values, constants = bound.theorem.measure, bound.promise.bound, bound.promise.constants
     if measure in OWN_MEASURES[error]:
         return values
     m, M = constants.get("m", -math.inf), constants.get("M", math.inf)
-    if outcome.objective.feasible or not 0 <= m <= M < math.inf or (m == 0 and error == "distance"):
+    if not 0 <= m <= M < math.inf or (m == 0 and error == "distance"):
         return None
     with np.errstate(all="ignore"):
+        ratios = error_ratios(outcome, m, M)
         if measure == Measure.DISTANCE:
-            return M / 2 * values**2 if error == "gap" else M * values
+            return ratios.gap_at(values) if error == "gap" else ratios.gradient_per_distance * values
         if measure not in (Measure.GAP, Measure.ENERGY_NORM):
             return None
         gap = values**2 / 2 if measure == Measure.ENERGY_NORM else values
-        return gap if error == "gap" else np.sqrt(2 * gap * (1 / m if error == "distance" else M))
+        if error == "gap":
+            return gap
+        return np.sqrt(gap * (2 / m if error == "distance" else ratios.gradient_squared_per_gap))

@@ -38,6 +38,16 @@ def best_promise(assessment: Assessment) -> Bound | None:
     return min(assessment.bounds, key=rank, default=None)
 
 
+def _duration(steps: int) -> str:
+    """How long a count that is too large to picture would take. Empty for any other."""
+    seconds = steps / 1e6
+    for unit, length in (("year", 365.25 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 2 * length:
+            rounded = float(f"{seconds / length:.2g}")
+            return f"that is {rounded:,.0f} {unit}s at a million steps a second"
+    return ""
+
+
 def promise_sentence(outcome: Outcome, assessment: Assessment) -> str:
     """Follows the run's own message on the verdict line."""
     if (bound := best_promise(assessment)) is None:
@@ -53,9 +63,12 @@ def promise_sentence(outcome: Outcome, assessment: Assessment) -> str:
         return f"{opening}, but promises no useful count of steps for this tolerance."
     unit = 10 ** (len(str(steps)) - 2)
     number = f"{steps:,}" if steps < 1e7 else short(math.ceil(steps / unit) * unit, 2)  # never rounded down
+    span = _duration(steps)
     if estimate:
-        return f"With sampled constants, the theorem suggests at most {number} (an estimate)."
-    return f"The theorem{', which applies late,' if bound.promise.note else ''} promised at most {number}."
+        aside = f": {span}" if span else ""
+        return f"With sampled constants, the theorem suggests at most {number} (an estimate){aside}."
+    late, aside = ", which applies late," if bound.promise.note else "", f": true, but {span}" if span else ""
+    return f"The theorem{late} promised at most {number}{aside}."
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import EPSILON, Array, norm
+from ..arrays import Array
 from ..objectives.base import Basis
 from ..text import short
 from .case import Case, Footing, theorem
@@ -88,14 +88,6 @@ def _near_the_minimum(case: Case, footing: Footing) -> Footing:
     return Footing(start.curvature, "on S", start)
 
 
-def _blurred_cuts(case: Case) -> float:
-    """A constraint's normal, x − Π(x), loses its direction as x nears the edge, and may then cut x* off."""
-    target = case.outcome.target
-    if case.objective.feasible is None or target is None:
-        return 0.0
-    return 8 * EPSILON ** (2 / 3) * (1 + norm(target.x)) * norm(case.objective.grad(target.x))
-
-
 def _promise(case: Case, footing: Footing) -> Promise:
     ball, outcome, n = _ball(case), case.outcome, case.trace.x.shape[1]
     assert ball is not None
@@ -104,7 +96,7 @@ def _promise(case: Case, footing: Footing) -> Promise:
     best = np.minimum.accumulate(case.gap)[ball.first :]
     needed = accuracy_needed(case, _near_the_minimum(case, footing), Measure.GAP)
     more = (math.log(scale) - math.log(needed)) / pace if needed > 0 and scale > 0 else math.inf
-    floor = 4 * outcome.gap_floor + _blurred_cuts(case)
+    floor = 4 * outcome.gap_floor
     steps = whole_steps(case, 0, max(more, ball.first), needed > floor)
     constants = {"V": ball.rise, "radius": radius, "rho": ball.radius, "n": float(n)}
     note = f"From step {ball.first}, the first usable centre." if ball.first else ""

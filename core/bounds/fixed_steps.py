@@ -92,16 +92,21 @@ def _fixed_gradient(case: Case) -> bool:
     return case.uses(("gradient",), FIXED_STEPS)
 
 
+def _fixed_or_projected(case: Case) -> bool:
+    """x* is a fixed point of the projected step, and a projection moves no two points further apart."""
+    return case.uses(("gradient", "projected"), FIXED_STEPS)
+
+
 CONSTANT_SHARP = theorem(
     "constant-sharp",
     with_step(True, step_under_twice_inverse),
     _sharp,
     title="Sharp rate of a constant step",
-    runs="gradient, with a constant step or 1/M",
+    runs="gradient and projected gradient, with a constant step or 1/M",
     assumes=("m > 0 and M hold on S", "t < 2/M"),
     statement=r"\|x_k-x^*\|\le\max\big(|1-tm|,\,|1-tM|\big)^k\,\|x_0-x^*\|",
     measure=Measure.DISTANCE,
-    concerns=_fixed_gradient,
+    concerns=_fixed_or_projected,
     attained=True,
 )
 CONSTANT_DISTANCE = theorem(
@@ -109,11 +114,11 @@ CONSTANT_DISTANCE = theorem(
     with_step(True, step_at_most_inverse),
     _distance,
     title="Linear rate of the step 1/M",
-    runs="gradient, with a constant step or 1/M",
+    runs="gradient and projected gradient, with a constant step or 1/M",
     assumes=("m > 0 and M hold on S", "t ≤ 1/M; a shorter step takes 1/t as its M"),
     statement=r"\|x_k-x^*\|^2\le\left(1-\frac mM\right)^k\|x_0-x^*\|^2,\quad M=\frac1t",
     measure=Measure.DISTANCE,
-    concerns=_fixed_gradient,
+    concerns=_fixed_or_projected,
 )
 CONVEX_TIGHT = theorem(
     "convex-tight",
@@ -137,7 +142,7 @@ CONVEX_SUBLINEAR = theorem(
     assumes=("f is convex on S and has a minimiser", "M holds on S", "t ≤ 1/M"),
     statement=r"f(x_k)-f^*\le\frac{\|x_0-x^*\|^2}{2tk}",
     measure=Measure.GAP,
-    concerns=lambda case: case.uses(("gradient", "projected"), FIXED_STEPS),
+    concerns=_fixed_or_projected,
 )
 SILVER_CONVEX = theorem(
     "silver-convex",

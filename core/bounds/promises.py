@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import EPSILON, Array
 from ..status import Status
 from .case import Case, Footing
+from .ratios import error_ratios
 from .records import Measure, Promise
 
 MOST_STEPS = 2.0**62  # a longer promise is no promise, and would not fit a JSON integer
@@ -19,14 +20,15 @@ def accuracy_needed(case: Case, footing: Footing, measure: Measure) -> float:
     m, M, tol = max(footing.curvature.m, 0.0), footing.curvature.M, stopping.tol
     assert target is not None
     M = M if M > 0 else 1.0  # a linear f has every positive number for an M
+    ratios = error_ratios(case.outcome, m, M)
     if stopping.stop == "gap" and objective.lowest is not None:
         gap = max(tol - abs(target.f - objective.lowest), 0.0)
-        distance = math.sqrt(2 * gap / M)
+        distance = ratios.distance_for(gap)
     elif stopping.stop == "distance" and objective.minima:
         distance = tol if target in objective.minima else 0.0
         gap = m * distance**2 / 2
-    else:  # ‖g‖² ≤ 2MΔ and ‖g‖ ≤ M‖x − x*‖; the projected gradient is taken with a step of 1
-        gap, distance = tol**2 / (2 * (max(M, 1.0) if objective.feasible else M)), tol / M
+    else:
+        gap, distance = tol**2 / ratios.gradient_squared_per_gap, tol / ratios.gradient_per_distance
     return {Measure.DISTANCE: distance, Measure.ENERGY_NORM: math.sqrt(2 * gap)}.get(measure, gap)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import EPSILON, Array, norm
 from ..cache import Cache
+from ..feasible import FeasibleSet
 from ..objectives.base import Minimum, Objective
 
 SAFETY = 8
@@ -48,6 +49,12 @@ def _measured_noise(objective: Objective, centre: Array) -> tuple[float, float]:
     )
 
 
+def _projection_noise(feasible: FeasibleSet, x: Array, step: Array) -> float:
+    """How far from x* a projected step may land when it starts there, as it does on a very large disc."""
+    nudges = 1 + 1e-3 * np.arange(5)  # in exact arithmetic every length of step leads back to x*
+    return max(norm(feasible.project(x - nudge * step) - x) for nudge in nudges) + EPSILON * norm(step)
+
+
 def _floors(objective: Objective, minimum: Minimum) -> Floors:
     x, size = minimum.x, abs(minimum.x)
     H = np.nan_to_num(objective.hess(x), posinf=0.0, neginf=0.0)
@@ -62,6 +69,11 @@ def _floors(objective: Objective, minimum: Minimum) -> Floors:
     spacing, slope = EPSILON * norm(x), norm(np.nan_to_num(objective.grad(x)))
     if objective.feasible:
         distance = spacing + g_noise / least
+        if least < math.inf:
+            M = float(bends.max())
+            drift = _projection_noise(objective.feasible, x, np.nan_to_num(objective.grad(x)) / M)
+            if drift <= 1e-7 * (1 + norm(x)):  # more is not rounding: x* lies on a kink
+                spacing, distance = spacing + drift, distance + drift * M / least
     elif slope <= g_noise + 1e-6 * bends.max():  # the gradient left at x* tells how well x* is known
         slope = g_noise = g_noise + slope
         spacing = distance = spacing + g_noise / least

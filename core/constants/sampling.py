@@ -52,6 +52,13 @@ def _measure(objective: Objective, spread: Spread, level: float) -> Sampled:
         return Sampled("S runs far beyond the view, and may be unbounded", seen)
     if not finite.all() or _kinked(objective, spread, max(M, -m)):
         return Sampled("the gradient jumps on S, as it does at a kink", seen)
+    if (
+        objective.inside
+        and M > 0
+        and not objective.inside(spread.points - objective.grad(spread.points) / M).all()
+    ):
+        # A step of 1/M cannot leave a piece that f itself walls in.
+        return Sampled("S reaches the edge of the domain", seen)
     lowest = float(objective.f(spread.points).min())
     return Sampled(Region(level, seen, spread.holds, lowest=lowest), seen)
 

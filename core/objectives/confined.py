@@ -132,6 +132,14 @@ def _search(objective: Objective, feasible: FeasibleSet, convex: bool) -> list[M
             else _nothing_lower_nearby(objective, feasible, x, f)
         ):
             found.append(Minimum(x + 0.0, f, "numerical"))
+    if convex and not found and objective.minima and objective.inside is None:
+        # A convex f whose minimiser is cut off is least on an edge, though at a kink no gradient shows it.
+        on_edges = (
+            Minimum(x + 0.0, float(objective.f(x)), "numerical") for x in map(feasible.project, points)
+        )
+        lowest = min(on_edges, key=lambda minimum: minimum.f, default=None)
+        if lowest and math.isfinite(lowest.f):
+            found.append(lowest)
     return found
 
 
@@ -169,6 +177,8 @@ def confine(objective: Objective, feasible: FeasibleSet) -> Objective:
             objective, feasible=feasible, minima=minima, infimum=infimum, has_minimiser=exists, remark=remark
         )
 
+    if convex and not free and minima and objective.minima and minima[0].f <= objective.minima[0].f:
+        free = list(minima := minima[:1])  # the set meets a line or an area of free minimisers
     if free and (convex or (objective.has_minimiser and free[0].f == objective.infimum)):
         return confined(
             minima, free[0].f, True, "The constraint does not bind: a free minimiser satisfies it."

@@ -29,6 +29,7 @@ FORMULAS = (
     "1e-50*(x^2+{a}*y^2+x^4)",
     "1e50*(x^2+{a}*y^2+{c}*x^4)",
     "abs(x-{p})+{a}*x^2+{b}*y^2",
+    "abs(x-{p})+{a}*abs(y)",
 )
 
 
@@ -98,7 +99,7 @@ def random_run(random, M):
             *["gradient:exact", f"gradient:{armijo}"] * 2,
             "gradient:golden",
             "gradient:silver",
-            f"projected:{fixed}",
+            *[f"projected:{fixed}"] * 2,
             f"preconditioned:{armijo},{pick(random, ['matrix=diagonal', 'matrix=hessian', typed])}",
             f"{newton}:{armijo}",
             f"{newton}:{pick(random, ['constant,t=1', 'armijo', 'wolfe', 'exact'])}",
@@ -109,6 +110,17 @@ def random_run(random, M):
             f"heavy-ball:{fixed},momentum={pick(random, ['tuned', 'tuned', exact(random.uniform(0, 0.9))])}",
         ],
     )
+
+
+def random_set(random):
+    shape, size = pick(random, list(SHAPES)), pick(random, [0.01, 1, 1, 1, 1e5])
+    x, y, a, b = random.uniform(-2, 2, 4)
+    values = {
+        "box": f"left={x:.3f},right={x + size:.3f},bottom={y:.3f},top={y + 1:.3f}",
+        "disc": f"x={x + size:.3f},y={y:.3f},radius={size}",
+        "simplex": f"total={min(size, 3)}",
+    }.get(shape, f"a1={x:.3f},a2={y + 2.1:.3f},b={a * b:.3f}")
+    return pick(random, [shape, f"{shape},{values}", f"{shape},{values}"])
 
 
 def links(seed):
@@ -123,10 +135,10 @@ def links(seed):
         M = curvature.M if curvature and 0 < curvature.M < np.inf else 1.0
         for _ in range(24 if objective.formula and objective.matrix is None else 8):
             run = random_run(random, M)
-            confined = run.startswith(("projected", "ellipsoid")) and random.random() < 0.5
+            confined = run.startswith(("projected", "ellipsoid")) and random.random() < 0.7
             stop = pick(random, ["gradient", "gradient", "gap", "distance"])
             tol, iters = pick(random, [0, 1e-14, 1e-8, 1e-8, 1e-4, 1e-2]), pick(random, [8, 40, 150, 400])
             yield (
                 f"{problem}&x0={exact(x0[0])},{exact(x0[1])}&run={run}&stop={stop}&tol={tol}&iters={iters}"
-                + (f"&within={pick(random, list(SHAPES))}" if confined else "")
+                + (f"&within={random_set(random)}" if confined else "")
             )
