@@ -2,6 +2,7 @@
 import { state } from "./state.js";
 
 const OWN_KEYS = ["k", "show", "panel", "view", "embed", "embed_options"];
+let unanswered = 0; // moves through the history whose screens have not come, so that the address is ahead
 
 export function readOwnKeys(query) {
   const given = new URLSearchParams(query);
@@ -23,13 +24,27 @@ export function addressOf(page, query, { inFrame = false } = {}) {
   return root + state.setup.routes.find((route) => route.id === page).path + (query ? `?${query}` : "");
 }
 
-export function pageInAddress() {
+function pageInAddress() {
   const path = location.pathname.slice(new URL(state.setup.root).pathname.length).replace(/\/$/, "");
   return state.setup.routes.find((route) => route.path === path || route.id === path)?.id;
 }
 
 export function writeAddress() {
-  if (state.setup.offline || !state.screen) return;
+  if (state.setup.offline || !state.screen || unanswered) return;
   const address = addressOf(state.page, currentQuery(), { inFrame: true });
-  if (address !== location.href) history.replaceState(history.state, "", address);
+  if (address !== location.href) History.prototype.replaceState.call(history, history.state, "", address);
+}
+
+export function pushAddress(page, query) {
+  History.prototype.pushState.call(history, null, "", addressOf(page, query, { inFrame: true }));
+}
+
+// Streamlit answers Back too, and would add entries for the page that it believes to be open.
+export function takeOverHistory(load) {
+  history.pushState = history.replaceState = () => {};
+  addEventListener("popstate", async () => {
+    unanswered++;
+    await load(pageInAddress() ?? state.page, location.search.slice(1)).finally(() => unanswered--);
+    writeAddress();
+  });
 }

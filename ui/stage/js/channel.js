@@ -1,8 +1,9 @@
 // One message in flight. Each holds all that its answer needs, so a lost one is simply sent again.
 const WATCH_MS = 300;
 const PATIENCE_MS = 30_000;
+const DOUBT_MS = 1000;
 
-export const channel = { send: null, waitingFor: null, delay: 0 };
+export const channel = { send: null, waitingFor: null, resendAt: 0, delay: 0 };
 let nextId = Date.now() % 1e9;
 
 export function isConnected() {
@@ -12,14 +13,12 @@ export function isConnected() {
 export function ask(message) {
   return new Promise((resolve) => {
     const id = ++nextId;
-    let [attempt, sentAt, lost] = [0, 0, false];
+    let attempt = 0;
     const resend = () => {
-      [sentAt, lost] = [performance.now(), !isConnected()];
-      if (!lost) channel.send({ ...message, id, attempt: attempt++ });
+      channel.resendAt = isConnected() ? performance.now() + PATIENCE_MS : 0;
+      if (isConnected()) channel.send({ ...message, id, attempt: attempt++ });
     };
-    const timer = setInterval(() => {
-      if (lost || !isConnected() || performance.now() - sentAt > PATIENCE_MS) resend();
-    }, WATCH_MS);
+    const timer = setInterval(() => (!isConnected() || performance.now() > channel.resendAt) && resend(), WATCH_MS);
     channel.waitingFor = { id, began: performance.now(), resolve, resend, timer };
     resend();
   });
@@ -27,7 +26,11 @@ export function ask(message) {
 
 export function deliver(reply) {
   const waiting = channel.waitingFor;
-  if (reply.id !== waiting?.id) return;
+  if (reply.id !== waiting?.id) {
+    // Streamlit ran its script for reasons of its own, such as Back, and may have dropped the question.
+    channel.resendAt = Math.min(channel.resendAt, performance.now() + DOUBT_MS);
+    return;
+  }
   clearInterval(waiting.timer);
   channel.waitingFor = null;
   if (reply.spent) channel.delay = performance.now() - waiting.began - reply.spent;

@@ -1,5 +1,5 @@
 // Starts the stage: in the app, where Streamlit carries its messages, or in an exported page.
-import { pageInAddress, readOwnKeys, writeAddress } from "./address.js";
+import { readOwnKeys, takeOverHistory } from "./address.js";
 import { channel, deliver } from "./channel.js";
 import { mountLayout } from "./layout.js";
 import { loadKatex, maths } from "./maths.js";
@@ -40,17 +40,8 @@ function receive(reply, send, mount, bytes) {
   receive.lastId = reply.id;
   if (reply.id !== 0) deliver({ ...reply, bytes });
   else if (!state.page) openFirstPage(reply);
-  else {
-    // A new server has taken over. It has not heard the question, and may have moved the address.
-    channel.waitingFor?.resend();
-    writeAddress();
-  }
+  else channel.waitingFor?.resend(); // a new session has begun, and has not heard the question
   if (shade !== themeName()) state.redraw();
-}
-
-function followHistory(event) {
-  event.stopImmediatePropagation(); // Streamlit would run the page's script again
-  load(pageInAddress() ?? state.page, location.search.slice(1));
 }
 
 export function startStage(setup) {
@@ -64,6 +55,6 @@ export function startStage(setup) {
   };
   loadKatex().then(state.redraw);
   setup.plotly.then(state.redraw);
-  addEventListener("popstate", followHistory, { capture: true });
+  takeOverHistory(load);
   return { receive };
 }

@@ -1,5 +1,5 @@
 // The conversation with the server. Edits come first, then the full picture, then work ahead.
-import { addressOf, currentQuery, readOwnKeys, writeAddress } from "./address.js";
+import { addressOf, currentQuery, pushAddress, readOwnKeys, writeAddress } from "./address.js";
 import { ask, channel } from "./channel.js";
 import { assemble } from "./parts.js";
 import { state } from "./state.js";
@@ -124,6 +124,7 @@ export function load(page, query) {
   return errand(async () => {
     const reply = await request({ page, opening: true, views: {} }, query);
     if (reply.go) return void go(reply.go.page, reply.go.query);
+    if (state.screen) state.left[state.page] = currentQuery(["embed", "embed_options"]);
     readOwnKeys(query);
     begin(page, reply);
   });
@@ -135,7 +136,7 @@ export function go(page, query) {
     .map((key) => `${key}=${state.own.get(key)}`);
   const whole = [query, ...framing].filter(Boolean).join("&");
   return errand(async () => {
-    history.pushState(null, "", addressOf(page, whole, { inFrame: true }));
+    pushAddress(page, whole);
     load(page, whole);
   });
 }

@@ -4,6 +4,7 @@ export const state = {
   page: "",
   visit: 0, // counts the links opened, so that zooms and scrolls begin afresh with each
   screen: null,
+  left: {}, // for each page, the link at which it was last left
   own: new Map(), // the link's keys that the browser sets by itself
   notices: [],
   refusal: null, // { name, text, position }: the last edit, if it was bad
