@@ -106,7 +106,7 @@ def line(x: Any, y: Any, colour: str, name: str = "", width: float = 2, dash: st
         "y": y,
         "name": name,
         "line": {"color": colour, "width": width, "dash": dash or "solid"},
-        **({"hovertemplate": "%{x:.5g}, %{y:.5g}<extra>%{fullData.name}</extra>"} if name else {}),
+        **({"hovertemplate": "%{x:.5~g}, %{y:.5~g}<extra>%{fullData.name}</extra>"} if name else {}),
         **({} if name else {"hoverinfo": "skip"}),
     }
 

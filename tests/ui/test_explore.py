@@ -79,3 +79,9 @@ def test_the_worst_start_button_attains_kantorovichs_bound(ask):
         for t in curves(ask("explore", link, edit=[button["name"], button["value"]])["screen"])
     }
     assert drawn["Gradient · Exact"] == pytest.approx(drawn["kantorovich"], rel=1e-6)
+
+
+def test_two_runs_of_one_method_are_told_apart_by_what_differs(ask):
+    link = "run=gradient:armijo,c=0.1&run=gradient:armijo,c=0.3&run=bfgs"
+    titles = [verdict["title"] for verdict in ask("explore", link)["screen"]["verdicts"]]
+    assert titles == ["Gradient · Armijo, c = 0.1", "Gradient · Armijo, c = 0.3", "BFGS · Strong Wolfe"]

@@ -15,9 +15,10 @@ from core.text import count, point, short
 
 from ..blocks import Block, Cell, Columns, Table, Text
 from ..chart import DASHED, DOTTED, Axis, Chart, PlotlyTrace, line, markers, run_colour
+from ..descent.runs import run_names
 from ..screen import Panel, Screen
 from .cells import LEGEND, Cells, count_tabs, unlisted
-from .runs import OPEN, Exported, brief, csv_download, failures, link_cell, number_cell, run_names, share_cell
+from .runs import OPEN, Exported, brief, csv_download, failures, link_cell, number_cell, share_cell
 
 HEIGHT = 355
 _NOTE = (

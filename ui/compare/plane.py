@@ -14,9 +14,10 @@ from core.text import exact, short
 from ..blocks import Block, Cell, Table, Text
 from ..chart import DASHED, Axis, Chart, PlotlyTrace, chart_text, line, markers, run_colour
 from ..controls import TextBox
+from ..descent.runs import run_names
 from ..screen import Panel, Screen, Verdict
 from .cells import LEGEND, Cells, count_tabs
-from .runs import OPEN, Exported, brief, csv_download, lead, link_cell, run_names, tally
+from .runs import OPEN, Exported, brief, csv_download, lead, link_cell, tally
 
 OPEN_AT = "open-at"
 LISTED = 9  # rows and columns of the table of links

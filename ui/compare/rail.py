@@ -22,11 +22,10 @@ from core.text import exact
 
 from ..blocks import Block, Fold, Link, Row
 from ..controls import Group, Select, Slider, Switch, Tabs, TextBox, control_for
-from ..descent.runs import run_groups, stopping_group
+from ..descent.runs import run_groups, run_names, stopping_group
 from ..explore.rail import rail as explore_rail
 from .benchmark import problem_name
 from .examples import EXAMPLES
-from .runs import run_names
 
 _CAPS = {"iters": MAX_STEPS, "evals": MAX_EVALUATIONS}
 

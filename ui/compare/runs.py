@@ -1,4 +1,4 @@
-"""How every view names runs, sums them up, links to them and exports them."""
+"""How every view sums runs up, links to them and exports them."""
 
 import csv
 import io
@@ -8,7 +8,6 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from core.compare.link import Study
 from core.compare.record import Fate, Record
 from core.link import write_scenario
-from core.runspec import RunSpec
 from core.scenario import Scenario
 from core.text import count, short
 
@@ -17,21 +16,6 @@ from ..screen import Download
 
 OPEN = "open"  # the edit that a click on a chart sends
 Exported = tuple[Sequence[object], Record, Callable[[], Scenario]]
-
-
-def run_names(runs: Sequence[RunSpec], swept: Collection[str] = (), confined: bool = False) -> list[str]:
-    """Titles, with the settings that tell apart two runs of one method."""
-    names = []
-    for run in runs:
-        twins = [other for other in runs if other.title == run.title]
-        differing = [
-            f"{name} = {text}"
-            for name, text in run.settings.pairs()
-            if f"run.{name}" not in swept and any(t.settings.get(name) != run.settings[name] for t in twins)
-        ]
-        note = " (ignores the constraint)" if confined and not run.method.constrained else ""
-        names.append(", ".join([run.title, *differing]) + note)
-    return names
 
 
 def lead(study: Study, sentence: str) -> Block:

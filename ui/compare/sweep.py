@@ -12,8 +12,9 @@ from core.text import exact, short
 
 from ..blocks import Block, Cell, Table, Text
 from ..chart import run_colour
+from ..descent.runs import run_names
 from ..screen import Panel, Screen, Verdict
-from .runs import Exported, brief, csv_download, lead, link_cell, number_cell, run_names, tally
+from .runs import Exported, brief, csv_download, lead, link_cell, number_cell, tally
 from .sweep_chart import HEADROOM, Series, SweepChart
 
 

@@ -130,7 +130,7 @@ def error_chart(
     top = log_range(heights)[1]
     low, top = log_range(heights, lowest=top / 10.0**DECADES)
     if floor > low / 10:
-        low = min(low, floor / 10)
+        low, top = min(low, floor / 10), max(top, 1e3 * floor)
         bounds.insert(0, labelled(line([0, 1e7], [floor, floor], "@muted", "", 1), "rounding floor"))
     tools = [Tabs("error", "Error", error, known), Tabs("against", "Against", against, AGAINST.options)]
     local = error != "gradient" and any(outcome.target_is_local for outcome in outcomes)

@@ -14,15 +14,19 @@ from ..screen import Panel, Request, Verdict
 from .errors import where_bounds_are
 from .iterates import iterate_table
 from .line_search import line_search_blocks
+from .runs import run_names
 from .theorems import theorem_blocks
 
 
-def verdicts_of(results: Sequence[RunResult], errors: Chart | None = None) -> list[Verdict]:
+def verdicts_of(
+    results: Sequence[RunResult], errors: Chart | None = None, confined: bool = False
+) -> list[Verdict]:
     """`errors` is the chart of `error_chart`, where the page shows one."""
+    names = run_names([result.outcome.run for result in results], confined=confined)
     return [
         Verdict(
             run_colour(index),
-            result.outcome.run.title,
+            names[index],
             result.outcome.trace.message,
             promise_sentence(result.outcome, result.assessment)
             + (where_bounds_are(result, errors) if errors else ""),
@@ -46,7 +50,7 @@ def run_panels(
     values: Callable[[Array], Array] | None = None,
 ) -> list[Panel]:
     """Theorems, line search and iterates. `start` names the edit that sets the start, if there is one."""
-    index, tabs = inspected([result.outcome.run.title for result in results], request)
+    index, tabs = inspected(run_names([result.outcome.run for result in results]), request)
     result, colour = results[index], run_colour(index)
 
     def panel(name: str, title: str, blocks: Callable[[], Sequence[Block]]) -> Panel:

@@ -1,6 +1,6 @@
-"""Controls for runs and for stopping, and what their edits do."""
+"""Names and controls for runs, controls for stopping, and what their edits do."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from core.errors import InputError
 from core.methods import METHODS
@@ -16,6 +16,21 @@ from ..controls import Button, Group, Select, control_for, controls_for
 from ..screen import Edit
 
 _SUGGESTED = ("gradient", "bfgs", "modified-newton", "cg", "nesterov", "trust-region", "adam")
+
+
+def run_names(runs: Sequence[RunSpec], swept: Collection[str] = (), confined: bool = False) -> list[str]:
+    """Titles, with the settings that tell apart two runs of one method."""
+    names = []
+    for run in runs:
+        twins = [other for other in runs if other.title == run.title]
+        differing = [
+            f"{name} = {text}"
+            for name, text in run.settings.pairs()
+            if f"run.{name}" not in swept and any(t.settings.get(name) != run.settings[name] for t in twins)
+        ]
+        note = " (ignores the constraint)" if confined and not run.method.constrained else ""
+        names.append(", ".join([run.title, *differing]) + note)
+    return names
 
 
 def _run_group(index: int, run: RunSpec, methods: Sequence[str], removable: bool) -> Group:

@@ -47,12 +47,6 @@ def scenario_screen(scenario: Scenario, request: Request) -> Screen:
         free, result.runs, request, subject=subject, handle=Handle("x0", *scenario.x0), confined=confined
     )
     errors = error_chart(result.runs, request, subject=subject)
-    verdicts = [
-        replace(verdict, title=f"{verdict.title} (ignores the constraint)")
-        if scenario.within and not run.method.constrained
-        else verdict
-        for run, verdict in zip(scenario.runs, verdicts_of(result.runs, errors), strict=True)
-    ]
     view = view_holding(free.view, *scenario.x0)
     surface = Panel("surface", "3D surface", lambda: [surface_chart(free, result.runs, view, subject)])
     about = " ".join(filter(None, [spec.family.teaches, confined.remark]))
@@ -63,7 +57,7 @@ def scenario_screen(scenario: Scenario, request: Request) -> Screen:
         steps=max(run.outcome.trace.steps for run in result.runs),
         overlays=paths.overlays | error_overlays(errors),
         shown=SHOWN,
-        verdicts=verdicts,
+        verdicts=verdicts_of(result.runs, errors, confined=scenario.within is not None),
         panels=[*run_panels(result.runs, request, "x0"), surface],
         downloads=downloads_of(result.runs, f"?{query}"),
         progress=progress,

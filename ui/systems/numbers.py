@@ -52,7 +52,7 @@ def _pattern(result: SystemResult, subject: str) -> Chart:
         "colorscale": [[0, "@ink/0.12"], [1, "@ink"]],
         "showscale": False,
         "hoverongaps": False,
-        "hovertemplate": "(%{y}, %{x}): size %{z:.4g}<extra></extra>",
+        "hovertemplate": "(%{y}, %{x}): size %{z:.4~g}<extra></extra>",
     }
     x, y = Axis("column", (0.5, n + 0.5)), Axis("row", (n + 0.5, 0.5))
     return Chart("pattern", "The nonzeros of A", [trace], x, y, subject=subject, height=380)

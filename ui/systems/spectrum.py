@@ -120,7 +120,7 @@ def _real_chart(
         )
         foot = np.full(len(marks), bottom * (top / bottom) ** 0.02 if log else 0.0)
         traces.append(markers(marks, foot, "@contour", "eigenvalue", 7, "triangle-up"))
-        traces[-1] = {**traces[-1], "hovertemplate": "λ = %{x:.6g}<extra></extra>"}
+        traces[-1] = {**traces[-1], "hovertemplate": "λ = %{x:.6~g}<extra></extra>"}
     else:
         marks = np.array([0.0 if math.isnan(spectrum.low) else spectrum.low, spectrum.high])
         traces.append(area(marks[[0, 1, 1, 0]], [bottom, bottom, top, top], "@contour/0.12"))
