@@ -38,3 +38,10 @@ def test_an_upload_is_fitted_edited_and_shared(visit):
     expect(stage).not_to_contain_text("Dropped")
     person.settle()
     assert "Preis = 0.5 + 2.35·<i>Größe</i>" in visit(person.page.url).text
+
+    # A cell's edit is still on its way when a row is removed.
+    cell.evaluate(
+        """cell => { cell.value = "20.5"; cell.dispatchEvent(new Event("change"));
+        document.querySelector("[aria-label='Remove row 1']").click(); }"""
+    )
+    expect(stage).to_contain_text("Preis = 5.167 + 2·<i>Größe</i>")

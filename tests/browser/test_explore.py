@@ -64,6 +64,48 @@ def test_first_screen_fits_a_laptop_and_zoom_survives_a_change(visit):
     assert person.ranges("map") == zoomed
     person.press("Reset the zoom of Paths")
     assert person.ranges("map") == whole
+    assert person.page.locator(".zooms:focus").count() == 1
+
+    # An overlay has nothing to show at the last step.
+    person.press("sublevel set")
+    assert person.page.locator("[data-track=level]").first.bounding_box()["width"] > 50
+
+
+def test_a_keyboard_keeps_its_place(visit):
+    person = visit("/?run=gradient&run=bfgs")
+    keys, focused = person.page.keyboard, person.page.locator("#descent-lab :focus")
+    keys.press("Tab")
+    keys.press("Enter")
+    assert focused.evaluate("element => element.tagName") == "MAIN"
+
+    person.control("add-run").focus()
+    for _ in range(2):
+        keys.press("Enter")
+        person.settle()
+    assert len(person.verdicts) == 4
+    cut = "list => list.clientWidth < list.selectedOptions[0].text.length * 6 + 20"
+    assert not person.control("3.method").evaluate(cut)  # "Conjugate gradients"
+    person.page.get_by_label("Remove run 4").press("Enter")
+    person.settle()
+    keys.press("Tab")
+    assert focused.get_attribute("name") == "add-run"
+
+    start = person.control("x0").input_value()
+    person.type("x0", "here")
+    person.control("x0").press("Escape")
+    assert (person.control("x0").input_value(), person.notices) == (start, [])
+
+    # The next panel is held back, and the page must not shrink meanwhile.
+    person.press("Theorems")
+    swap = "tab => (tab.click(), document.querySelector('[data-panel]')?.dataset.panel)"
+    assert person.page.get_by_role("button", name="Iterates").evaluate(swap) == "theorems"
+    person.page.wait_for_selector("[data-panel=iterates]")
+
+    left = person.settle().page.url
+    for title in ("Lessons", "Explore"):
+        person.page.get_by_role("link", name=title, exact=True).press("Enter")
+        person.page.wait_for_selector(f"#descent-lab[data-page={title.lower()}]")
+    assert person.settle().page.url == left
 
 
 def test_bad_input_is_named_and_the_rest_stays(visit):

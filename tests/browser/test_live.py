@@ -73,6 +73,8 @@ def test_touch_moves_a_slider_and_the_start_on_a_phone(visit):
     assert person.page.evaluate(
         "(s => s.scrollWidth <= s.clientWidth)(document.getElementById('descent-lab'))"
     )
+    play, sheet = (person.page.locator(part).bounding_box() for part in (".play", "aside"))
+    assert play["y"] + play["height"] < sheet["y"]  # in sight with the map
     for target, key in ((person.page.get_by_test_id("start"), "x0"), (person.control("0.t"), "run")):
         target.scroll_into_view_if_needed()
         (x, y), before = centre(target), person.link[key]

@@ -31,8 +31,14 @@ def test_figures_and_files_hold_what_is_on_screen(visit):
         centres = ((np.arange(len(modules)) + 0.5) * 168 / len(modules)).astype(int)
         assert ((np.array(shot.convert("L"))[np.ix_(centres, centres)] < 128) == modules).all()
 
+    person.page.locator("button.qr").press("Enter")
+    person.page.keyboard.press("Escape")
+    expect(person.page.locator("dialog[open] button.qr:not(.large)")).to_be_visible()
+
     picture = ElementTree.parse(download(person, "Error as SVG")).getroot()
     assert "steps" in picture.itertext() and any("constant-" in text for text in picture.itertext())
+    assert {"Gradient · Constant", "BFGS · Strong Wolfe"} <= set(picture.itertext())
+    assert any(text.startswith("@font-face") and len(text) > 10_000 for text in picture.itertext())
     with Image.open(download(person, "Paths as PNG")) as image:
         assert image.width > 1200
         assert (np.array(image.convert("RGB")) == (0, 114, 178)).all(

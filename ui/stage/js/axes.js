@@ -64,7 +64,12 @@ export function layoutFor(chart, ranges, width, height) {
   const layout = {
     width,
     height,
-    margin: { l: (chart.y.log || !chart.equal ? 60 : 46) * textScale(), r: 8, t: 4, b: 38 * textScale() },
+    margin: {
+      l: (chart.y.log || !chart.equal ? 60 : 46) * textScale(),
+      r: 8,
+      t: 4,
+      b: (chart.x.log ? 44 : 38) * textScale(),
+    },
     paper_bgcolor: "@paper",
     plot_bgcolor: "@paper",
     font: { family: '"Source Sans", system-ui, sans-serif', size: 12 * textScale(), color: "@muted" },

@@ -10,6 +10,7 @@ import { chosenStep, frameIndex, state } from "./state.js";
 import { colour } from "./theme.js";
 
 const ROWS_AROUND = 5;
+const LONG_LATEX = 80;
 const sortings = new Map();
 const predictions = new Map();
 
@@ -25,6 +26,12 @@ export function pageLink(page, query, props, ...children) {
 function link({ label, page, query, look, detail }) {
   const props = { class: `link ${look}`, "aria-current": look === "current" && "page" };
   return pageLink(page, query, props, h("span", {}, label), detail && h("small", {}, detail));
+}
+
+// A long formula above the charts may have to scroll, and a keyboard must then reach it.
+function formulaBlock({ latex }) {
+  const hook = (element) => latex.length > LONG_LATEX && element.closest(".lead") && (element.tabIndex = 0);
+  return h("div.formula", { hook }, formula(latex));
 }
 
 function cellContent(cell) {
@@ -179,7 +186,7 @@ const BLOCKS = {
   Heading: ({ text }) => h("h2.heading", {}, text),
   Text: ({ text, tone }) => text && h("p", { class: tone }, text),
   Prose: ({ text }) => h("p.prose", {}, prose(text)),
-  Formula: ({ latex }) => h("div.formula", {}, formula(latex)),
+  Formula: formulaBlock,
   StepText: ({ texts }) => h("p.step-text", {}, texts[frameIndex()] ?? "…"),
   Row: ({ blocks }) => h("div.row", {}, drawBlocks(blocks)),
   Columns: ({ blocks }) => h("div.columns", {}, drawBlocks(blocks)),

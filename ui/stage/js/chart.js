@@ -9,6 +9,8 @@ import { chosenStep, frameIndex, lastStep, shownOverlays, state } from "./state.
 import { themed, themeName } from "./theme.js";
 import { sketchTrack } from "./tracks.js";
 
+const NARROW_PIXELS = 406; // where charts.css moves the zoom buttons into the plot
+
 export const chartViews = new Set();
 const sameItems = (a, b) => a?.length === b.length && a.every((item, index) => item === b[index]);
 const rounded = (value) => String(Number(value.toPrecision(4))).replace("-", "−");
@@ -171,7 +173,7 @@ class ChartView {
         this.still,
         this.clipped([
           sketched && traces.map((trace) => sketchTrace(trace, scale, !whole)),
-          sketchLabels(traces, scale),
+          sketchLabels(traces, scale, chart.tools.length > 0 && this.size[0] <= NARROW_PIXELS),
         ]),
       );
     }

@@ -32,6 +32,10 @@ function textInput(tag, { name, value }, props) {
   const oninput = ({ target }) => (target.dirty = true);
   const onkeydown = (event) => {
     if (tag === "textarea" && event.key === "Enter" && (event.ctrlKey || event.metaKey)) onchange(event);
+    if (event.key !== "Escape") return;
+    Object.assign(event.target, { value, dirty: false, sent: false });
+    if (refused(name)) state.refusal = null;
+    state.redraw();
   };
   const plain = { spellcheck: "false", autocomplete: "off", autocapitalize: "off" };
   const invalid = refused(name) && "true";
@@ -230,8 +234,10 @@ function grid({ name, columns, rows }) {
     const props = { type: "text", "aria-label": `${columns[column]}, row ${row + 1}`, disabled: frozenOffline(name) };
     return h("td", {}, h("input", { ...props, hook, onchange: ({ target }) => send(typed(target)) }));
   };
+  // Both start from what is typed, since a cell's own edit may still be on its way.
+  const add = ({ target }) => send([...typed(target), typed(target).at(-1) ?? columns.map(() => "0")]);
   const remove = (row) =>
-    iconButton("close", `Remove row ${row + 1}`, () => send(rows.filter((_, index) => index !== row)));
+    iconButton("close", `Remove row ${row + 1}`, ({ target }) => send(typed(target).toSpliced(row, 1)));
   return h(
     "div.control.grid",
     { key: name, "data-name": name },
@@ -265,11 +271,7 @@ function grid({ name, columns, rows }) {
         ),
       ),
     ),
-    h(
-      "button.action",
-      { type: "button", onclick: () => send([...rows, rows.at(-1) ?? columns.map(() => "0")]) },
-      "+ Add a row",
-    ),
+    h("button.action", { type: "button", onclick: add }, "+ Add a row"),
     refusalOf(name),
   );
 }

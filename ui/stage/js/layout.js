@@ -4,6 +4,7 @@ import { drawBlocks, pageLink } from "./blocks.js";
 import { isConnected } from "./channel.js";
 import { disposeClosedCharts } from "./chart.js";
 import { h, iconButton, patch } from "./dom.js";
+import { focusRegion, keepingFocus, watchFocus } from "./focus.js";
 import { playbackView } from "./playback.js";
 import { isSettled, refresh } from "./session.js";
 import { openShare, shareView } from "./share.js";
@@ -19,9 +20,13 @@ function topBar() {
     h("ellipse", { cx: 12, cy: 13, rx: 10.5, ry: 7.5 }),
     h("path", { d: "M3 4l4 14 3-10 2.5 7 1.5-3" }),
   );
-  const links = routes.map((route) =>
-    pageLink(route.id, "", { "aria-current": route.id === state.page && "page" }, route.title),
+  // Another page opens as it was left, and this one afresh.
+  const links = routes.map(({ id, title }) =>
+    id === state.page
+      ? pageLink(id, "", { "aria-current": "page" }, title)
+      : pageLink(id, state.left[id] ?? "", {}, title),
   );
+  const skip = () => focusRegion(document.querySelector("#descent-lab main"));
   const onTheme = () => {
     toggleTheme();
     state.redraw();
@@ -29,6 +34,7 @@ function topBar() {
   return h(
     "header.bar",
     {},
+    h("button.action.skip", { type: "button", onclick: skip }, "Skip the settings"),
     h("h1", {}, mark, "Descent Lab"),
     h("nav", { "aria-label": "Pages" }, offline ? h("a", { href: offline.link }, "Open in the app") : links),
     iconButton("theme", "Switch between light and dark", onTheme),
@@ -110,6 +116,16 @@ function verdictView({ colour: tint, title, message, promise, good }) {
   );
 }
 
+// Far enough to show the panel, and not so far that its tabs are lost, or a playback bar that is near.
+function scrollToPanel(panel) {
+  const root = document.getElementById("descent-lab");
+  const topOf = (selector) => root.querySelector(selector)?.getBoundingClientRect().top;
+  const floor = root.querySelector(".grip")?.offsetHeight ? topOf(".grip") : innerHeight;
+  const kept = topOf(".openers") - topOf(".playback") < floor / 2 ? ".playback" : ".openers";
+  const top = Math.min(topOf(kept) - 56, panel.getBoundingClientRect().bottom - floor + 12);
+  root.scrollBy({ top: Math.max(0, top), behavior: "smooth" });
+}
+
 function panelsView() {
   const { panels, panel } = state.screen;
   if (!panels.length || state.setup.offline) return null;
@@ -128,19 +144,20 @@ function panelsView() {
   const hook = (element) => {
     if (panelsView.reveal !== panel.id) return;
     panelsView.reveal = null;
-    // Far enough to show the panel, and not so far that the playback bar is lost.
-    const root = document.getElementById("descent-lab");
-    const room = (root.querySelector(".playback") ?? element).getBoundingClientRect().top - 56;
-    root.scrollBy({
-      top: Math.max(0, Math.min(room, element.getBoundingClientRect().bottom - innerHeight + 12)),
-      behavior: "smooth",
-    });
+    scrollToPanel(element);
   };
   return h(
     "section.panels",
     { key: "panels", "aria-label": "Detail" },
     h("div.openers", {}, panels.map(tab)),
-    panel?.id === open && open && h("div.stack", { key: open, "data-panel": open, hook }, drawBlocks(panel.blocks)),
+    // The panel before stays until the next is here, or the page would shrink and jump.
+    open &&
+      panel &&
+      h(
+        "div.stack",
+        { key: panel.id, "data-panel": panel.id, inert: panel.id !== open, hook },
+        drawBlocks(panel.blocks),
+      ),
   );
 }
 
@@ -166,6 +183,7 @@ export function mountLayout() {
   const root = Object.assign(document.createElement("div"), { id: "descent-lab" });
   document.head.append(Object.assign(document.createElement("style"), { textContent: STYLES }));
   document.body.append(root);
+  watchFocus(root);
   let [bar, rail, drawing] = [null, null, false];
   state.redraw = ({ frameOnly = false } = {}) => {
     if (!state.screen) return;
@@ -188,7 +206,9 @@ export function mountLayout() {
         for (const [name, value] of Object.entries(marks))
           if (root.dataset[name] !== String(value)) root.dataset[name] = value;
       }
-      patch(root, [bar, h("div.page", { key: state.visit }, rail, mainView(root)), shareView()]);
+      keepingFocus(root, () =>
+        patch(root, [bar, h("div.page", { key: state.visit }, rail, mainView(root)), shareView()]),
+      );
       disposeClosedCharts();
     } finally {
       drawing = false;

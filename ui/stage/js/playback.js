@@ -51,6 +51,11 @@ function overlaySwitch([id, text]) {
   const on = shownOverlays().includes(id);
   const onclick = () => {
     state.own.set("show", (on ? shownOverlays().filter((other) => other !== id) : [...shownOverlays(), id]).join());
+    // At the end of a run, a step's shapes on the map have shrunk to nothing.
+    const stepwise = state.screen.charts.some(
+      ({ grid, tracks }) => grid && tracks.some(({ overlay }) => overlay === id),
+    );
+    if (!on && stepwise && chosenStep() === lastStep()) chooseStep(lastStep() > 1 ? 1 : 0);
     state.redraw();
     writeAddress();
     pump();
@@ -69,7 +74,7 @@ export function playbackView() {
     h(
       "div.transport",
       { role: "group", "aria-label": "Playback" },
-      iconButton("first", "First step", () => chooseStep(0)),
+      iconButton("first", "First step", () => chooseStep(0), { class: "end" }),
       iconButton("back", "Previous step", () => chooseStep(chosenStep() - 1)),
       iconButton(
         playing ? "pause" : "play",
@@ -78,7 +83,7 @@ export function playbackView() {
         { class: "play" },
       ),
       iconButton("forward", "Next step", () => chooseStep(chosenStep() + 1)),
-      iconButton("last", "Last step", () => chooseStep(last)),
+      iconButton("last", "Last step", () => chooseStep(last), { class: "end" }),
       h("input", {
         type: "range",
         name: "k",

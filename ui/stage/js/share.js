@@ -10,7 +10,7 @@ import { state } from "./state.js";
 import { allSliders, wish } from "./stops.js";
 
 const MAX_SAVED_BYTES = 100_000;
-let share = null; // { said, qr, slider, large } while the dialog is open
+let share = null; // { said, failed, qr, slider, large } while the dialog is open
 
 const sharedLink = () => addressOf(state.page, currentQuery(["view", "embed", "embed_options"]));
 
@@ -20,7 +20,7 @@ function embedSnippet() {
 }
 
 function updateShare(changes) {
-  if (share) Object.assign(share, changes);
+  if (share) Object.assign(share, "said" in changes && { failed: false }, changes);
   state.redraw();
 }
 
@@ -66,7 +66,7 @@ function saver(label, make, props = {}) {
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
       updateShare({ said: `Saved as ${download}.` });
     } catch (error) {
-      updateShare({ said: error.cause ?? "The file could not be made." });
+      updateShare({ said: error.cause ?? "The file could not be made.", failed: true });
     }
   };
   return h("button.action", { type: "button", onclick, ...props }, label);
@@ -84,7 +84,7 @@ async function openSaved({ target }) {
   const saved = toBase64(file.slice(0, MAX_SAVED_BYTES + 1));
   target.value = "";
   const reply = await errand(async () => request({ saved: await saved }));
-  if (!reply?.go) return updateShare({ said: reply?.refused });
+  if (!reply?.go) return updateShare({ said: reply?.refused, failed: true });
   share = null;
   go(reply.go.page, reply.go.query);
 }
@@ -187,6 +187,11 @@ export function shareView() {
   const props = {
     "aria-label": "Share",
     onclose,
+    onkeydown: (event) => {
+      if (event.key !== "Escape" || !share.large) return;
+      event.preventDefault(); // the large QR code shrinks, and the dialog stays
+      updateShare({ large: false });
+    },
     hook: (dialog) => dialog.open || dialog.showModal(),
     onclick: ({ target }) => target.tagName === "DIALOG" && close(),
   };
@@ -200,7 +205,7 @@ export function shareView() {
         "header",
         {},
         h("h2", {}, "Share"),
-        h("span.said", { role: "status" }, share.said),
+        h("span.said", { role: "status", class: share.failed && "failed" }, share.said),
         iconButton("close", "Close", close),
       ),
       state.screen.share_note && h("p.warning", {}, state.screen.share_note),

@@ -125,8 +125,8 @@ export function sketchHistory(trace, scale, position, whole) {
 }
 
 // Each name goes beside its line, at the first spot in view that no other name has taken.
-export function sketchLabels(traces, scale) {
-  const taken = [];
+export function sketchLabels(traces, scale, buttonsInCorner) {
+  const taken = buttonsInCorner ? [[scale.x.end - 62, scale.y.start + 18, 62]] : [];
   const curves = traces
     .filter((trace) => trace.meta?.play && trace.x.length <= 1000)
     .map((trace) => shapesOf(trace, scale));
@@ -136,7 +136,9 @@ export function sketchLabels(traces, scale) {
       const { xs, ys } = shapesOf(trace, scale);
       const width = 6.1 * textScale() * trace.meta.label.length;
       const level = xs.length === 2 && ys[0] === ys[1];
-      const spots = level ? [[scale.x.start + 2, ys[0] + 17]] : Array.from(xs, (x, i) => [x, ys[i]]);
+      const spots = level
+        ? [[scale.x.start + 2, ys[0] + (ys[0] + 17 * textScale() < scale.y.end ? 17 * textScale() : 0)]]
+        : Array.from(xs, (x, i) => [x, ys[i]]);
       const seen = spots.filter(
         ([x, y]) => x >= scale.x.start && x <= scale.x.end && y >= scale.y.start && y <= scale.y.end + 4,
       );
@@ -154,7 +156,8 @@ export function sketchLabels(traces, scale) {
         curves.every(
           ({ xs, ys }) => !xs.some((x, i) => x > left && x < left + width && Math.abs(ys[i] - base + 4) < 8),
         );
-      const box = boxes.find((spot) => free(spot) && clear(spot)) ?? boxes.find(free) ?? boxes[0];
+      const struck = ([left, base]) => Math.abs(seen.find(([x]) => x > left + width / 2)?.[1] - base + 4) < 6;
+      const box = boxes.find((spot) => free(spot) && !struck(spot) && clear(spot)) ?? boxes.find(free) ?? boxes[0];
       if (!box) return null;
       taken.push(box);
       return label(trace.meta.label, box[0], box[1], trace.line.color);

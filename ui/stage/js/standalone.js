@@ -1,5 +1,6 @@
 // One HTML file that holds the stage, Plotly, this screen and one slider's stops, and needs no server.
 import { addressOf, currentQuery, ownQuery } from "./address.js";
+import { embeddedFont } from "./font.js";
 import { maths, typeset } from "./maths.js";
 import { toBase64 } from "./parts.js";
 import { request } from "./session.js";
@@ -19,6 +20,7 @@ async function openExported() {
   for (const id of ["plotly-script", "stage-script"]) {
     document.head.append(Object.assign(document.createElement("script"), { textContent: await unzip(id) }));
   }
+  await document.fonts.load('1em "Source Sans"'); // charts measure their labels once
   window.startStage(JSON.parse(await unzip("screens")));
 }
 
@@ -85,7 +87,7 @@ export async function standalonePage(slider) {
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>Descent Lab</title><link rel="icon" href="data:,">';
   return new Blob(
     [
-      `<!doctype html>\n<html lang="en"><head>${head}</head><body>\n${scripts.join("\n")}\n<script>(${openExported})();<\/script></body></html>\n`,
+      `<!doctype html>\n<html lang="en"><head>${head}<style>${await embeddedFont()}</style></head><body>\n${scripts.join("\n")}\n<script>(${openExported})();<\/script></body></html>\n`,
     ],
     { type: "text/html" },
   );
