@@ -11,6 +11,8 @@ from .arrays import Array, norm
 from .errors import InputError
 from .params import Number, Param, Settings
 
+LEEWAY = 1e-14  # times 1 + ‖x‖: a point this close to a set counts as in it
+
 
 @dataclass(frozen=True, eq=False)
 class Edge:
@@ -45,7 +47,7 @@ class FeasibleSet:
     def violation(self, x: Array) -> Array | None:
         """The outward normal of a half-space that holds the set but not x. None if x is feasible."""
         excess = x - self.project(x)
-        if not norm(excess) > 1e-14 * (1 + norm(x)):
+        if not norm(excess) > LEEWAY * (1 + norm(x)):
             return None
         return self.outward(x) if self.outward else excess
 

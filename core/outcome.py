@@ -7,6 +7,7 @@ import numpy as np
 
 from .arrays import EPSILON, Array, norm
 from .constants.rounding import SAFETY, Floors, floors
+from .feasible import LEEWAY
 from .objectives.base import Minimum, Objective
 from .objectives.polish import polish
 from .runspec import RunSpec
@@ -91,11 +92,23 @@ class Outcome:
     def _floors(self) -> Floors:
         if self.target is None:
             return Floors(SAFETY * EPSILON * abs(self.target_value or 0.0), 0.0, 0.0)
+        if self.objective.feasible:
+            return self._floors_on_a_set(self.target)
         if self.target.flat is None:
             return floors(self.objective, self.target)
         # Along a line of minimisers, rounding is that of the place where the run meets the line.
         met = self.trace.x[self.trace.best]
         return floors(self.objective, replace(self.target, x=met - self.target.offsets(met)))
+
+    def _floors_on_a_set(self, target: Minimum) -> Floors:
+        own = floors(self.objective, target)
+        gradient = own.gradient + SAFETY * EPSILON * norm(self.answer)  # x − Π(x − g) is rounded as x is
+        if not self.run.method.keeps_best:
+            return replace(own, gradient=gradient)
+        # A centre that is never projected may lie just outside the set, where f is lower.
+        with np.errstate(all="ignore"):
+            slope = norm(np.nan_to_num(self.objective.grad(target.x)))
+        return replace(own, gradient=gradient, gap=own.gap + slope * LEEWAY * (1 + norm(target.x)))
 
     @property
     def gap_floor(self) -> float:

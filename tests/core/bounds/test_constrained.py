@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from core.bounds.account import promise_sentence
 from core.conversion import restated
+from tests.core.bounds.evidence import Tally
 from tests.core.bounds.helpers import bound_of, reason_of, run, typed
 
 ON_A_DISC = "f=quadratic,kappa=10&within=disc,x=-2,y=2,radius=1&x0=-3,2"
@@ -86,3 +87,19 @@ def test_a_huge_count_is_put_in_words():
 def test_the_minimum_on_a_very_large_disc_is_found():
     result = run("f=quadratic,kappa=1&within=disc,x=30000,y=-40000,radius=49999.9&run=projected")
     assert result.outcome.target.x == pytest.approx([0.06, -0.08], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("formula", "rest"),
+    [
+        ("1e-50(x^2+1.26y^2+x^4)", "x0=6.628715168022131,7.981942173776487&run=projected&tol=0&within=line"),
+        (
+            "exp(1.23x)+exp(-x)+0.76(y-0.25)^2",
+            "x0=-0.5951240647929507,0.24711113948774616&run=ellipsoid&stop=distance&iters=400&within=box",
+        ),
+    ],
+)
+def test_the_floors_allow_for_the_rounding_of_a_projection(formula, rest):
+    tally = Tally()
+    tally.add(f"{typed(formula)}&{rest}")
+    assert tally.bounds and not tally.faults
