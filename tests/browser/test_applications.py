@@ -45,3 +45,11 @@ def test_an_upload_is_fitted_edited_and_shared(visit):
         document.querySelector("[aria-label='Remove row 1']").click(); }"""
     )
     expect(stage).to_contain_text("Preis = 5.167 + 2·<i>Größe</i>")
+
+    person.page.context.grant_permissions(["clipboard-write"])
+    person.page.bring_to_front()
+    person.page.evaluate("text => navigator.clipboard.writeText(text)", "u\tv\n0\t1\n1\t4\n2\t7")
+    person.page.get_by_label("paste").press("ControlOrMeta+v")
+    expect(stage).to_contain_text("v = 1 + 3·u")
+    person.page.get_by_label("paste").blur()
+    assert person.settle().notices == []

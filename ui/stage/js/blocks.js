@@ -30,7 +30,9 @@ function link({ label, page, query, look, detail }) {
 
 // A long formula above the charts may have to scroll, and a keyboard must then reach it.
 function formulaBlock({ latex }) {
-  const hook = (element) => latex.length > LONG_LATEX && element.closest(".lead") && (element.tabIndex = 0);
+  const hook = (element) => {
+    if (latex.length > LONG_LATEX && element.tabIndex < 0 && element.closest(".lead")) element.tabIndex = 0;
+  };
   return h("div.formula", { hook }, formula(latex));
 }
 

@@ -37,6 +37,11 @@ function textInput(tag, { name, value }, props) {
     if (refused(name)) state.refusal = null;
     state.redraw();
   };
+  // Enter makes a new line here, so a paste that fills the box is taken at once.
+  const onpaste = ({ target }) => {
+    if (tag === "textarea" && target.selectionEnd - target.selectionStart === target.value.length)
+      setTimeout(() => target.dirty && onchange({ target }));
+  };
   const plain = { spellcheck: "false", autocomplete: "off", autocapitalize: "off" };
   const invalid = refused(name) && "true";
   return h(tag, {
@@ -45,6 +50,7 @@ function textInput(tag, { name, value }, props) {
     onchange,
     oninput,
     onkeydown,
+    onpaste,
     "aria-invalid": invalid,
     disabled: Boolean(state.setup.offline),
     ...props,
