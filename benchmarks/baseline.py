@@ -14,6 +14,7 @@ def redraw_seconds(bench: Bench) -> float:
         page.goto(bench.baseline_server.url)
         for chart in _CHARTS:
             page.locator(f"{chart} .js-line").first.wait_for(state="attached", timeout=60_000)
+        page.wait_for_timeout(2500)  # a new window keeps Chromium busy for a while
         box = page.get_by_test_id("stSlider").nth(1).bounding_box()
         assert box
         times = []

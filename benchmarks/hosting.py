@@ -121,16 +121,17 @@ def _figures() -> Iterator[Figure]:
     with serving() as server:
         lone = asyncio.run(_hall(server.port, range(1), sliders))
         memory = psutil.Process(server.process.pid).memory_info
-        crowd = asyncio.run(_hall(server.port, range(1, VIEWERS + 1), sliders))
-        after_one = memory().rss
-        again = asyncio.run(_hall(server.port, range(VIEWERS + 1, 2 * VIEWERS + 1), sliders))
-        after_two = memory().rss
-    detail = f"{ms(crowd.p95)}; a lone viewer {ms(lone.p95)}"
-    yield Figure(f"{VIEWERS} viewers, 95th percentile", detail, crowd.p95 / lone.p95, at_most=5)
-    wrong, asked = _wrong(crowd) + _wrong(again), len(crowd.answers) + len(again.answers)
+        # Streamlit keeps a closed session for two minutes, so memory can be level only from the second class.
+        classes, sizes = [], []
+        for first in range(1, 3 * VIEWERS, VIEWERS):
+            classes.append(asyncio.run(_hall(server.port, range(first, first + VIEWERS), sliders)))
+            sizes.append(memory().rss)
+    detail = f"{ms(classes[0].p95)}; a lone viewer {ms(lone.p95)}"
+    yield Figure(f"{VIEWERS} viewers, 95th percentile", detail, classes[0].p95 / lone.p95, at_most=5)
+    wrong, asked = sum(map(_wrong, classes)), sum(len(tally.answers) for tally in classes)
     yield Figure("Errors and wrong answers", f"{wrong} of {asked:,}", wrong / asked, at_most=0)
-    detail = f"{after_two / 1e6:.0f} MB; after the first {after_one / 1e6:.0f} MB"
-    yield Figure("Memory after a second such class", detail, after_two / after_one, at_most=1.1)
+    detail = f"{', '.join(f'{size / 1e6:.0f}' for size in sizes)} MB after each"
+    yield Figure("Memory, third class over second", detail, sizes[2] / sizes[1], at_most=1.1)
     waits = []
     for page, link in COSTLY:
         with serving() as server:

@@ -9,7 +9,7 @@ from playwright.sync_api import Page
 from .delay import delayed
 from .harness import Bench, Figure, ms
 from .serving import settle
-from .stopwatch import first_chart_time, redraw_time
+from .stopwatch import first_chart_times, redraw_time
 
 RUNS = (
     "run=gradient:constant,t=0.01&run=heavy-ball:constant,t=0.002,momentum=0.8&run=nesterov:constant,t=0.001"
@@ -43,6 +43,7 @@ def _open(bench: Bench, url: str, stops: bool = True) -> Page:
         page.add_init_script(_NO_STOPS)
     page.goto(url)
     settle(page)
+    page.wait_for_timeout(2500)  # a new window keeps Chromium busy for a while
     return page
 
 
@@ -101,10 +102,19 @@ def _playback(bench: Bench, iters: int, first: int) -> Figure:
     )
 
 
+def _first_chart(bench: Bench) -> Iterator[Figure]:
+    """Medians over seven first visits to each page, in turns, after one that warms its server."""
+    visits = []
+    for url in (bench.server.url + _link(20), bench.baseline_server.url) * 8:
+        with bench.new_page() as page:
+            visits.append(first_chart_times(page, url))
+    for part, name in enumerate(("First chart: contours, paths and curves", "First chart: its axes too")):
+        ours, theirs = (statistics.median(visit[part] for visit in visits[first::2]) for first in (2, 3))
+        yield Figure(name, f"{ms(ours)}; baseline {ms(theirs)}", ours / theirs, at_most=1)
+
+
 def measure(bench: Bench) -> Iterator[Figure]:
     yield from _drags(bench)
     yield _playback(bench, 300, 20)
     yield _playback(bench, 10_000, 1000)
-    ours = first_chart_time(bench.new_page, bench.server.url + _link(20))
-    theirs = first_chart_time(bench.new_page, bench.baseline_server.url)
-    yield Figure("First chart, warm server", f"{ms(ours)}; baseline {ms(theirs)}", ours / theirs, at_most=1)
+    yield from _first_chart(bench)

@@ -2,8 +2,10 @@
 
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 
+import numpy as np
 from scipy.optimize import minimize
 
 from core.descent import descend
@@ -25,7 +27,9 @@ def _against_scipy(run: str, method: str) -> Figure:
     def theirs() -> int:
         return int(minimize(objective.f, x0, jac=objective.grad, method=method).nit)
 
-    own, other = (median_seconds(solve, 101) / solve() for solve in (ours, theirs))
+    # In turns, so that a change in the machine's speed falls on both.
+    turns = [[median_seconds(solve) for solve in (ours, theirs)] for _ in range(41)]
+    own, other = np.median(turns, axis=0) / (ours(), theirs())
     detail = f"{1e6 * own:.0f} µs; SciPy {1e6 * other:.0f} µs"
     return Figure(f"{method} on Rosenbrock, a step", detail, other / own, at_least=2)
 
@@ -36,19 +40,20 @@ def _whole_answer(iters: int) -> None:
     assert "screen" in answer("explore", {"link": link}, {})
 
 
-def _cost(iters: int) -> tuple[float, int]:
-    seconds = median_seconds(lambda: _whole_answer(iters))
+def _peak_memory(iters: int) -> int:
     tracemalloc.start()
     _whole_answer(iters)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak
+    return peak
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
     yield _against_scipy("bfgs:wolfe", "BFGS")
     yield _against_scipy("cg:wolfe,beta=polak-ribiere", "CG")
-    (short_time, short_peak), (long_time, long_peak) = _cost(1000), _cost(10_000)
+    turns = [[median_seconds(partial(_whole_answer, iters), 1) for iters in (1000, 10_000)] for _ in range(9)]
+    short_time, long_time = np.median(turns, axis=0)
+    short_peak, long_peak = _peak_memory(1000), _peak_memory(10_000)
     yield Figure(
         "10,000 steps over 1,000: time",
         f"{ms(long_time)}; {ms(short_time)}",

@@ -1,6 +1,5 @@
 """Times a gesture inside the browser, the same way for the stage and for the baseline."""
 
-import statistics
 from collections.abc import Callable
 
 from playwright.sync_api import Page
@@ -23,15 +22,16 @@ _WATCH = """([event, selectors]) => {
   }, { once: true, capture: true }));
 }"""
 
-# Seconds from the start of the visit until both charts have their lines.
-FIRST_CHART = """window.firstChart = new Promise((resolve) => {
-  const look = () => {
-    const drawn = document.querySelectorAll(".js-plotly-plot:has(.js-line)");
-    if (drawn.length >= 2) requestAnimationFrame(() => setTimeout(() => resolve(performance.now() / 1000)));
-    else setTimeout(look, 10);
-  };
-  look();
-});"""
+# Seconds from the start of the visit until both charts have their lines, and until they have their axes too.
+FIRST_CHART = """window.firstChart = Promise.all([".js-line, .sheet path", ".xtick"].map((part) =>
+  new Promise((resolve) => {
+    const look = () => {
+      const drawn = document.querySelectorAll(`:is(.frame, .stPlotlyChart):has(${part})`);
+      if (drawn.length >= 2) requestAnimationFrame(() => setTimeout(() => resolve(performance.now() / 1000)));
+      else setTimeout(look, 10);
+    };
+    look();
+  })));"""
 
 
 def redraw_time(page: Page, event: str, charts: tuple[str, str], gesture: Callable[[], object]) -> float:
@@ -43,12 +43,8 @@ def redraw_time(page: Page, event: str, charts: tuple[str, str], gesture: Callab
     return float(milliseconds) / 1000
 
 
-def first_chart_time(open_page: Callable[[], Page], url: str, visits: int = 5) -> float:
-    """The median over first visits, after one that warms the server."""
-    times = []
-    for _ in range(visits + 1):
-        with open_page() as page:
-            page.add_init_script(FIRST_CHART)
-            page.goto(url)
-            times.append(float(page.evaluate("window.firstChart")))
-    return statistics.median(times[1:])
+def first_chart_times(page: Page, url: str) -> tuple[float, float]:
+    page.add_init_script(FIRST_CHART)
+    page.goto(url)
+    lines, axes = page.evaluate("window.firstChart")
+    return float(lines), float(axes)

@@ -71,6 +71,12 @@ def is_a_known_minimum(objective: Objective, x: Array) -> bool:
     return any(norm(known.offsets(x)) <= 8 * EPSILON * (1 + norm(x)) for known in objective.minima)
 
 
+def _in_a_known_bowl(objective: Objective, x: Array, curvature: float) -> bool:
+    """Whether x is close to a known minimum, and curves upward firmly: then no probing is needed."""
+    near = 1e-5 * (1 + norm(x))
+    return curvature > 1e-2 and any(norm(x - known.x) < near for known in objective.minima)
+
+
 def why_not_a_minimum(objective: Objective, x: Array) -> str | None:
     """A clause saying what x is instead, or None if it passes for a local minimum."""
     none_exists = objective.has_minimiser is False and not objective.minima
@@ -84,6 +90,8 @@ def why_not_a_minimum(objective: Objective, x: Array) -> str | None:
     margin = math.sqrt(norm(objective.grad(x))) + 1e3 * EPSILON * abs(eigenvalues).max()
     if not objective.feasible and eigenvalues[0] < -margin:
         return "this point is a maximum" if eigenvalues[-1] < -margin else "this point is a saddle"
+    if _in_a_known_bowl(objective, x, eigenvalues[0]):
+        return None
     turns = np.linspace(0, np.pi, 12, endpoint=False)
     fan = np.outer(vectors[:, 0], np.cos(turns)) + np.outer(vectors[:, min(1, len(x) - 1)], np.sin(turns))
     if not convex and _lower_nearby(objective, x, fan):

@@ -13,7 +13,7 @@ WIDTH = 1100
 # A screenshot has no pointer, so the page draws one.
 _POINTER = """() => {
   const ring = document.body.appendChild(document.createElement("div"));
-  ring.style = "position:fixed;z-index:999;width:30px;height:30px;margin:-15px;border-radius:50%;"
+  ring.style = "position:fixed;left:-99px;z-index:999;width:30px;height:30px;margin:-15px;border-radius:50%;"
     + "background:#0b66a640;pointer-events:none";
   onpointermove = (event) => Object.assign(ring.style, { left: `${event.x}px`, top: `${event.y}px` });
 }"""

@@ -41,6 +41,7 @@ class Walk:
 
     f: float
     g: Array
+    _line: Line
 
     def __init__(self, oracle: Oracle, x0: Array, rule: Stepper | None) -> None:
         self.oracle = oracle
@@ -54,9 +55,10 @@ class Walk:
         self.f, self.g = self.oracle.f(self.x), self.oracle.grad(self.x)
         return Iterate(self.x, self.f, self.g)
 
-    def search(self, d: Array) -> Search:
+    def search(self, d: Array, guess: float = 1.0) -> Search:
         assert self._rule is not None, "only a method that declares a default rule can search"
-        found = self._rule(Line(self.oracle, self.x, self.f, self.g, d, self._k, self._previous))
+        self._line = Line(self.oracle, self.x, self.f, self.g, d, self._k, self._previous, guess)
+        found = self._rule(self._line)
         self._previous = (self.x, self.g)
         self._k += 1
         return found
@@ -70,15 +72,17 @@ class Walk:
         elif math.isfinite(self.f):
             self.g = self.oracle.grad(x)
 
-    def step(self, d: Array, events: tuple[str, ...] = (), state: Array | None = None) -> Iterate:
+    def step(
+        self, d: Array, events: tuple[str, ...] = (), state: Array | None = None, guess: float = 1.0
+    ) -> Iterate:
         """x⁺ = x + t·d."""
-        t, trials, search_events = self.search(d)
+        t, trials, search_events = self.search(d, guess)
         for trial in reversed(trials):
             if trial.t == t:
-                self.move(self.x + t * d, trial.value, trial.gradient)
+                self.move(self._line.point(t), trial.value, trial.gradient)
                 break
         else:
-            self.move(self.x + t * d)
+            self.move(self._line.point(t))
         return Iterate(self.x, self.f, self.g, t, d, trials, events + search_events, state)
 
 

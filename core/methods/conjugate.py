@@ -18,17 +18,20 @@ _BETAS: dict[str, Callable[[Array, Array, Array], float]] = {
 def conjugate_gradients(walk: Walk, settings: Settings) -> Iterator[Iterate]:
     beta_of = _BETAS[str(settings["beta"])]
     yield walk.start()
-    d = -walk.g
+    d, guess = -walk.g, 1.0
     events: tuple[str, ...] = ()
     while True:
-        old = walk.g
-        yield walk.step(d, events)
+        old, f = walk.g, walk.f
+        yield walk.step(d, events, guess=guess)
         g = walk.g
         beta = beta_of(g, old, d)
         d = beta * d - g
         events = ("restart: β was 0",) if beta == 0 else ()
-        if not (math.isfinite(beta) and g.dot(d) < -1e-10 * g.dot(g)):
-            d, events = -g, ("restart: the direction was not downhill",)
+        if not (math.isfinite(beta) and (slope := g.dot(d)) < -1e-10 * g.dot(g)):
+            d, slope, events = -g, -g.dot(g), ("restart: the direction was not downhill",)
+        # d has no natural length, so guess the step at which a parabola would fall as far as f just did.
+        guess = float(2 * (walk.f - f) / slope)
+        guess = guess if 0 < guess < 1 else 1.0
 
 
 CG = Method(

@@ -18,10 +18,19 @@ def quadratic(A: Array, b: Array, c: float = 0.0) -> Objective:
         eigenvalues[abs(eigenvalues) <= 2 * len(b) * EPSILON * abs(eigenvalues).max()] = 0.0
     flat = eigenvalues == 0
 
+    # At one point of the plane, plain floats are several times quicker than NumPy.
+    a11, a12, a22, b1, b2 = map(float, (*A[0], A[1, 1], *b) if len(b) == 2 else (0,) * 5)
+
     def grad(p: Array) -> Array:
+        if p.shape == (2,):
+            x, y = p.tolist()
+            return np.array((a11 * x + a12 * y - b1, a12 * x + a22 * y - b2))
         return A.dot(p) - (b if p.ndim == 1 else b[:, None])
 
     def f(p: Array) -> Any:
+        if p.shape == (2,):
+            x, y = p.tolist()
+            return x * (0.5 * (a11 * x + a12 * y) - b1) + y * (0.5 * (a12 * x + a22 * y) - b2) + c
         if p.ndim == 1:
             return p.dot(0.5 * A.dot(p) - b) + c
         return (p * (0.5 * A.dot(p) - b[:, None])).sum(axis=0) + c

@@ -27,9 +27,12 @@ class Search(NamedTuple):
 
 
 class Line:
-    """φ(t) = f(x + t·d) at step k of a run. `previous` is the last step's point and gradient."""
+    """φ(t) = f(x + t·d) at step k of a run. `previous` is the last step's point and gradient.
 
-    __slots__ = ("d", "g", "k", "oracle", "previous", "slope0", "value0", "x")
+    `guess` is the method's idea of a good step, for a search with no first trial of its own.
+    """
+
+    __slots__ = ("_latest", "d", "g", "guess", "k", "oracle", "previous", "slope0", "value0", "x")
 
     def __init__(
         self,
@@ -40,21 +43,29 @@ class Line:
         d: Array,
         k: int,
         previous: tuple[Array, Array] | None,
+        guess: float = 1.0,
     ) -> None:
         self.oracle, self.x, self.g, self.d, self.k, self.previous = oracle, x, g, d, k, previous
-        self.value0, self.slope0 = f, float(g.dot(d))
+        self.value0, self.slope0, self.guess = f, float(g.dot(d)), guess
+        self._latest = (0.0, x)
+
+    def point(self, t: float) -> Array:
+        """A search asks for the same point several times running."""
+        if self._latest[0] != t:
+            self._latest = (t, self.x + t * self.d)
+        return self._latest[1]
 
     def value(self, t: float) -> Trial:
-        return Trial(t, self.oracle.f(self.x + t * self.d))
+        return Trial(t, self.oracle.f(self.point(t)))
 
     def with_slope(self, trial: Trial) -> Trial:
         if trial.gradient is not None or not math.isfinite(trial.value):
             return trial
-        g = self.oracle.grad(self.x + trial.t * self.d)
+        g = self.oracle.grad(self.point(trial.t))
         return Trial(trial.t, trial.value, float(g.dot(self.d)), g)
 
     def curvature(self, t: float) -> float:
-        return float(self.d.dot(self.oracle.hess(self.x + t * self.d).dot(self.d)))
+        return float(self.d.dot(self.oracle.hess(self.point(t)).dot(self.d)))
 
     def origin(self) -> Trial:
         return Trial(0.0, self.value0, self.slope0)

@@ -27,7 +27,7 @@ def strong_wolfe(line: Line, c1: float, c2: float) -> Search:
     # `low` is the best step that passed Armijo's test, and an acceptable one lies between it and `high`.
     low, high = line.origin(), None
     trials: list[Trial] = []
-    t = 1.0
+    t = line.guess
     while len(trials) < MAX_TRIALS:
         trial, passed = sufficient_decrease(line, line.value(t), c1)
         if passed and (trial.value < low.value or trial.gradient is not None):

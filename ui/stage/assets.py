@@ -13,6 +13,8 @@ from pathlib import Path
 import orjson
 
 _HERE = Path(__file__).parent
+# Has Chromium compile the whole script as it streams in, and not piecemeal on the page's own thread.
+_EAGER = b"//# allFunctionsCalledOnLoad\n"
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w-]+\.js)";\n', re.MULTILINE)
 
 
@@ -50,7 +52,7 @@ def published() -> tuple[Path, dict[str, str]]:
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     plotly = _package_folder("plotly") / "package_data" / "plotly.min.js"
     names = {}
-    for name, data in (("plotly", plotly.read_bytes()), ("stage", stage_script().encode())):
+    for name, data in (("plotly", _EAGER + plotly.read_bytes()), ("stage", stage_script().encode())):
         names[name] = f"{name}.{hashlib.blake2b(data, digest_size=6).hexdigest()}.js.gz"
         (folder / names[name]).write_bytes(gzip.compress(data, compresslevel=6, mtime=0))
     katex = next((_package_folder("streamlit") / "static" / "static" / "js").glob("katex.*.js"), None)

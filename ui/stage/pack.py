@@ -102,10 +102,14 @@ class Packer:
         return self._part(fields) if isinstance(value, Group) else fields
 
     def _chart(self, chart: Chart) -> dict[str, Any]:
-        tracks = [t for t in chart.tracks if self._wanted is None or t.overlay in self._wanted]
+        def wanted(overlay: str) -> bool:
+            return self._wanted is None or overlay in self._wanted
+
+        traces = [trace for trace in chart.traces if wanted(trace.get("meta", {}).get("overlay", ""))]
+        tracks = [track for track in chart.tracks if wanted(track.overlay)]
         needs_grid = self._wanted is None or any(track.shape == "level" for track in tracks)
         return {
-            "traces": [self._part(trace) for trace in chart.traces],
+            "traces": [self._part(trace) for trace in traces],
             "backdrop": self._part(chart.backdrop),
             "tools": self._part(chart.tools),
             "tracks": tracks,

@@ -44,6 +44,20 @@ function merged(base, more) {
   return { ...base, ...Object.fromEntries(entries) };
 }
 
+// Where Plotly will put the two axes, for a first picture while it is still loading.
+export function expectedAxes({ width, height, margin, xaxis, yaxis }) {
+  const axes = [
+    { ...xaxis, _offset: margin.l, _length: width - margin.l - margin.r },
+    { ...yaxis, _offset: margin.t, _length: height - margin.t - margin.b },
+  ];
+  if (!yaxis.scaleanchor) return axes;
+  const perPixel = Math.max(...axes.map(({ range, _length }) => spanOf(range) / _length));
+  return axes.map((axis) => {
+    const middle = (axis.range[0] + axis.range[1]) / 2;
+    return { ...axis, range: [-1, 1].map((side) => middle + (side * perPixel * axis._length) / 2) };
+  });
+}
+
 export function layoutFor(chart, ranges, width, height) {
   const axis = ({ title, log }, range) => ({
     title: { text: title, standoff: 6, font: { size: 13 * textScale() } },

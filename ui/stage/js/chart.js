@@ -1,5 +1,5 @@
 // A chart: Plotly draws it at rest, and two SVG sheets over it carry drags, playback and overlays.
-import { layoutFor, rangesFor } from "./axes.js";
+import { expectedAxes, layoutFor, rangesFor } from "./axes.js";
 import { h, iconButton, patch } from "./dom.js";
 import { axisScale } from "./geometry.js";
 import { handleView, pixelOf, placeHandle } from "./handle.js";
@@ -44,7 +44,7 @@ class ChartView {
   update(chart = this.chart) {
     this.chart = chart;
     this.plot.dataset.testid = chart.name;
-    if (!window.Plotly || !(this.size?.[0] > 40)) return;
+    if (!(this.size?.[0] > 40)) return;
     const on = shownOverlays();
     this.traces = [...chart.backdrop, ...chart.traces].filter(
       (trace) => !trace.meta?.overlay || on.includes(trace.meta.overlay),
@@ -63,8 +63,16 @@ class ChartView {
       chart.layout,
     ]);
     const stale = !sameItems(this.plotted, this.traces);
-    if (look !== this.look || (stale && !(state.sketching && this.simple))) this.replot(ranges, look);
+    if (!window.Plotly) this.anticipate(ranges);
+    else if (look !== this.look || (stale && !(state.sketching && this.simple))) this.replot(ranges, look);
     this.paint();
+  }
+
+  // Plotly takes a second or more to load, and the sheets can show all but the axes before that.
+  anticipate(ranges) {
+    if (!this.simple || !ranges.every(Boolean)) return;
+    if (!this.still.parentNode) this.plot.append(this.still, this.moving);
+    this.measure(expectedAxes(layoutFor(this.chart, ranges, ...this.size)));
   }
 
   replot(ranges, look) {
@@ -105,8 +113,7 @@ class ChartView {
     });
   }
 
-  measure() {
-    const { xaxis, yaxis } = this.plot._fullLayout;
+  measure([xaxis, yaxis] = [this.plot._fullLayout.xaxis, this.plot._fullLayout.yaxis]) {
     if (!xaxis?._length || !yaxis?._length || this.chart.layout.scene) return;
     const [x, y] = [axisScale(xaxis, false), axisScale(yaxis, true)];
     this.scale = { x, y, key: `${x.key} ${y.key}` };
@@ -124,6 +131,7 @@ class ChartView {
   }
 
   zoomBy(factor) {
+    if (!this.visible) return;
     this.zoomTo(this.visible.map(([from, to]) => [-1, 1].map((side) => (from + to + side * factor * (to - from)) / 2)));
   }
 

@@ -6,6 +6,7 @@ import { state } from "./state.js";
 import { forgetStops, shelfOf, stopsToFetch, wish } from "./stops.js";
 
 const REST_MS = 140; // a hand that is still for this long has paused
+const HELD_REST_MS = 500; // Plotly's redraw would hold up a hand that moves on
 const IDLE_MS = 500;
 const SLOW_MS = 400;
 
@@ -190,13 +191,15 @@ async function tellHost() {
 function nextJob() {
   if (edits.length) return sendEdit;
   const still = performance.now() - flow.movedAt;
-  if (state.sketching && still >= REST_MS) {
+  const untilRest = (state.held === null ? REST_MS : HELD_REST_MS) - still;
+  if (state.sketching && untilRest <= 0) {
     state.sketching = false;
     state.redraw();
   }
   if (errands.length) return errands.shift();
   if (state.setup.offline) flow.partial = false;
-  if (state.sketching && (flow.missed || state.held === null || state.setup.offline)) return REST_MS - still;
+  if (state.sketching && (state.held === null || state.setup.offline)) return untilRest;
+  if (state.sketching && flow.missed && still < REST_MS) return REST_MS - still;
   if (state.setup.offline || !state.screen) return Infinity;
   if (state.held === null && (flow.partial || state.screen.progress)) return complete;
   if (
@@ -207,7 +210,7 @@ function nextJob() {
   )
     return tellHost;
   const wanted = stopsToFetch();
-  if (!wanted) return state.sketching ? REST_MS - still : Infinity;
+  if (!wanted) return state.sketching ? untilRest : Infinity;
   const wait = Math.max(wish.notBefore - performance.now(), wanted.inHand ? 0 : IDLE_MS - still);
   return wait > 0 ? Math.min(wait, state.sketching ? REST_MS : wait) : () => fetchStops(wanted);
 }
