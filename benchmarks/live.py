@@ -6,6 +6,7 @@ from functools import partial
 
 from playwright.sync_api import Page
 
+from .baseline import redraw_seconds
 from .delay import delayed
 from .harness import Bench, Figure, ms
 from .serving import settle
@@ -75,9 +76,10 @@ def _run_slider(bench: Bench, url: str, stops: bool) -> float:
 
 
 def _drags(bench: Bench) -> Iterator[Figure]:
-    baseline, url = bench.baseline_redraw, bench.server.url
+    url = bench.server.url
 
     def faster(name: str, seconds: float, target: float) -> Figure:
+        baseline = redraw_seconds(bench)  # anew each time, since a shared machine's speed drifts
         return Figure(name, f"{ms(seconds)}; baseline {ms(baseline)}", baseline / seconds, at_least=target)
 
     yield faster("Run slider, stops arrived", _run_slider(bench, url + _link(20), True), 10)

@@ -149,3 +149,12 @@ def test_a_plus_in_a_typed_address_is_a_plus_and_pages_link_up(visit):
         person.settle()
     assert person.page.url == explored
     assert_drawn_as_computed(person)
+
+    # Moves that outrun their answers must neither add entries nor overwrite them.
+    entries = person.page.evaluate("history.length")
+    hurry = """async (moves) => { for (const move of moves) {
+        await new Promise((done) => { addEventListener("popstate", done, { once: true }); history.go(move); }); } }"""
+    person.page.evaluate(hurry, [1, 1, 1, -1, -1, 1, -1, -1])
+    assert (person.settle().page.url, person.page.evaluate("history.length")) == (explored, entries)
+    person.page.evaluate(hurry, [1])
+    assert "/systems?v=1" in person.settle().page.url
