@@ -153,7 +153,8 @@ def test_a_plus_in_a_typed_address_is_a_plus_and_pages_link_up(visit):
     # Moves that outrun their answers must neither add entries nor overwrite them.
     entries = person.page.evaluate("history.length")
     hurry = """async (moves) => { for (const move of moves) {
-        await new Promise((done) => { addEventListener("popstate", done, { once: true }); history.go(move); }); } }"""
+        history.go(move);
+        await new Promise((done) => addEventListener("popstate", done, { once: true })); } }"""
     person.page.evaluate(hurry, [1, 1, 1, -1, -1, 1, -1, -1])
     assert (person.settle().page.url, person.page.evaluate("history.length")) == (explored, entries)
     person.page.evaluate(hurry, [1])
