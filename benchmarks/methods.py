@@ -1,6 +1,5 @@
 """The cost of a step beside SciPy's, and how a run's cost grows with its length."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
@@ -12,7 +11,7 @@ from core.descent import descend
 from core.link import from_link
 from ui.stage.answer import answer
 
-from .harness import Bench, Figure, median_seconds, ms
+from .harness import Bench, Figure, median_seconds, ms, peak_bytes
 
 _fresh_starts = count(1)
 
@@ -40,20 +39,12 @@ def _whole_answer(iters: int) -> None:
     assert "screen" in answer("explore", {"link": link}, {})
 
 
-def _peak_memory(iters: int) -> int:
-    tracemalloc.start()
-    _whole_answer(iters)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def measure(bench: Bench) -> Iterator[Figure]:
     yield _against_scipy("bfgs:wolfe", "BFGS")
     yield _against_scipy("cg:wolfe,beta=polak-ribiere", "CG")
     turns = [[median_seconds(partial(_whole_answer, iters), 1) for iters in (1000, 10_000)] for _ in range(9)]
     short_time, long_time = np.median(turns, axis=0)
-    short_peak, long_peak = _peak_memory(1000), _peak_memory(10_000)
+    short_peak, long_peak = (peak_bytes(partial(_whole_answer, iters)) for iters in (1000, 10_000))
     yield Figure(
         "10,000 steps over 1,000: time",
         f"{ms(long_time)}; {ms(short_time)}",

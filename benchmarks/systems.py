@@ -1,7 +1,6 @@
 """CG on 2D Poisson with 100,489 unknowns: its time beside SciPy's, and its memory."""
 
 import statistics
-import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -10,20 +9,11 @@ from scipy.sparse import linalg
 
 from core.query import Query
 from core.systems.link import read_scenario
-from core.systems.scenario import SystemScenario
 from core.systems.solve import solve
 
-from .harness import Bench, Figure, median_seconds, ms
+from .harness import Bench, Figure, median_seconds, ms, peak_bytes
 
 ROUNDS = 7
-
-
-def _peak_bytes(scenario: SystemScenario) -> int:
-    tracemalloc.start()
-    solve(scenario)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
@@ -43,7 +33,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
         own / scipy,
         at_most=1.3,
     )
-    few, many = (_peak_bytes(replace(scenario, iters=steps)) for steps in (50, 500))
+    few, many = (peak_bytes(partial(solve, replace(scenario, iters=steps))) for steps in (50, 500))
     yield Figure(
         "Peak memory of 500 CG steps over that of 50",
         f"{many / 1e6:.1f} MB against {few / 1e6:.1f} MB",

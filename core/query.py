@@ -13,9 +13,9 @@ MAX_LINK_LENGTH = 16_000
 MAX_PAIRS = 100
 
 # These say how a result is shown, never what it is. `embed…` belongs to Streamlit.
-DISPLAY_KEYS = frozenset(
-    {"k", "show", "panel", "view", "inspect", "error", "against", "embed", "embed_options"}
-)
+BROWSER_KEYS = ("k", "show", "panel", "view", "embed", "embed_options")  # the browser sets them by itself
+FIGURE_KEYS = ("error", "against", "inspect")  # a page reads them to build its figures
+DISPLAY_KEYS = frozenset(BROWSER_KEYS + FIGURE_KEYS)
 _TRACKING = re.compile(r"utm_.*|fbclid|gclid")
 # A form encoder writes a space as +, and a person means plus. Only the encoder leaves these marks.
 _FORM_ENCODED = re.compile(r"%2B|\+(%2A|%2F|%3D|%5E|%29|[*/=^)])|(%2C|,|%3B|;)\+", re.IGNORECASE)

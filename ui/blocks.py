@@ -72,6 +72,10 @@ class StepTable(Block):
     columns: Sequence[str]
     rows: Callable[[Steps], Sequence[Sequence[str] | None]]
 
+    @staticmethod
+    def of_run(columns: Sequence[str], row: Callable[[int], Sequence[str]], last: int) -> "StepTable":
+        return StepTable(columns, lambda steps: [row(k) if k <= last else None for k in steps.tolist()])
+
 
 @dataclass(frozen=True)
 class StepText(Block):

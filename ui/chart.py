@@ -87,6 +87,14 @@ class Chart(Block):
     layout: Mapping[str, Any] = field(default_factory=dict)  # more of Plotly's layout
     height: int | None = None  # outside the main row
 
+    def switch(self, overlay: str, label: str) -> dict[str, str]:
+        """For `Screen.overlays`: the switch, if any trace needs it."""
+        return {overlay: label} if overlay in map(overlay_of, self.traces) else {}
+
+
+def overlay_of(trace: PlotlyTrace) -> str:
+    return str(trace.get("meta", {}).get("overlay", ""))
+
 
 def run_colour(index: int) -> str:
     return f"@run{index % 6}"

@@ -12,7 +12,7 @@ from core.text import count
 
 from ..blocks import Block, Table, Text
 from ..controls import Grid
-from ..descent.iterates import SNIPPET_HEAD
+from ..exports import SNIPPET_HEAD
 from ..screen import Download
 from .edits import GRID
 

@@ -1,7 +1,5 @@
 """How every view sums runs up, links to them and exports them."""
 
-import csv
-import io
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 
@@ -12,6 +10,7 @@ from core.scenario import Scenario
 from core.text import count, short
 
 from ..blocks import Block, Cell, Formula, Link, Row, Text
+from ..exports import csv_text
 from ..screen import Download
 
 OPEN = "open"  # the edit that a click on a chart sends
@@ -62,14 +61,12 @@ def csv_download(columns: Sequence[str], rows: Callable[[], Iterable[Exported]])
     """One line a run. No cell begins with a person's text, so none can be taken for a formula."""
 
     def build() -> str:
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow([*columns, "status", "steps", "evaluations", "explore_link"])
+        lines = []
         for cells, record, scenario in rows():
             ran = (
                 [record.steps, record.evaluations, f"?{write_scenario(scenario())}"] if record.ending else []
             )
-            writer.writerow([*cells, record.status, *(ran or [""] * 3)])
-        return text.getvalue()
+            lines.append([*cells, record.status, *(ran or [""] * 3)])
+        return csv_text([*columns, "status", "steps", "evaluations", "explore_link"], lines)
 
     return Download("Every run (CSV)", "runs.csv", build)

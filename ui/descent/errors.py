@@ -94,8 +94,7 @@ def where_bounds_are(result: RunResult, chart: Chart) -> str:
 
 
 def error_overlays(chart: Chart) -> dict[str, str]:
-    more = any(trace.get("meta", {}).get("overlay") == ALL_BOUNDS for trace in chart.traces)
-    return {ALL_BOUNDS: "every bound"} if more else {}
+    return chart.switch(ALL_BOUNDS, "every bound")
 
 
 def error_chart(

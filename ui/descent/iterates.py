@@ -1,7 +1,5 @@
 """A run's iterates as a table, and as files to take away."""
 
-import csv
-import io
 import math
 from collections.abc import Callable, Sequence
 
@@ -10,10 +8,9 @@ from core.outcome import Outcome
 from core.result import RunResult
 from core.text import point, short
 
-from ..blocks import Steps, StepTable
+from ..blocks import StepTable
+from ..exports import SNIPPET_HEAD, csv_text
 from ..screen import Download
-
-SNIPPET_HEAD = "# Needs Descent Lab installed: `pip install .` in its folder.\nimport descent_lab\n\n"
 
 
 def iterate_table(outcome: Outcome, values: Callable[[Array], Array] | None = None) -> StepTable:
@@ -33,27 +30,23 @@ def iterate_table(outcome: Outcome, values: Callable[[Array], Array] | None = No
             "; ".join(iterate.events[:3]),
         ]
 
-    def rows(steps: Steps) -> list[list[str] | None]:
-        return [row(k) if k <= trace.steps else None for k in steps.tolist()]
-
-    return StepTable(("k", "x", "f", "f − f*", "‖∇f‖", "step t", "evaluations", "events"), rows)
+    return StepTable.of_run(
+        ("k", "x", "f", "f − f*", "‖∇f‖", "step t", "evaluations", "events"), row, trace.steps
+    )
 
 
 def iterates_csv(results: Sequence[RunResult]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
     size = max(result.outcome.trace.x.shape[1] for result in results)
     names = ["x", "y"] if size == 2 else [f"x{i + 1}" for i in range(size)]
-    writer.writerow(
-        ["run", "k", *names, "f", "grad_norm", "step", "f_evals", "grad_evals", "hess_evals", "events"]
-    )
+    header = ["run", "k", *names, "f", "grad_norm", "step", "f_evals", "grad_evals", "hess_evals", "events"]
+    rows = []
     for result in results:
         run, trace = str(result.outcome.run), result.outcome.trace
         for k, iterate in enumerate(trace.iterates):
             numbers = [*iterate.x.tolist(), iterate.f, trace.grad_norm[k], iterate.t]
             cells = [float(number) if math.isfinite(number) else "" for number in numbers]
-            writer.writerow([run, k, *cells, *map(int, trace.evaluations[k]), "; ".join(iterate.events)])
-    return text.getvalue()
+            rows.append([run, k, *cells, *map(int, trace.evaluations[k]), "; ".join(iterate.events)])
+    return csv_text(header, rows)
 
 
 def python_snippet(link: str) -> str:

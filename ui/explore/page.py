@@ -1,7 +1,5 @@
 """The Explore page."""
 
-from dataclasses import replace
-
 from core.link import read_scenario, write_scenario
 from core.result import Result, solve
 from core.scenario import Scenario
@@ -37,8 +35,10 @@ def solved(scenario: Scenario, request: Request) -> tuple[Result, Progress | Non
     return result, None if result.settled else Progress("Proving the constants")
 
 
-def scenario_screen(scenario: Scenario, request: Request) -> Screen:
-    """The charts, verdicts and panels of a scenario, without controls."""
+def page(request: Request) -> Screen:
+    scenario = read_scenario(request.query, request.complain)
+    if request.edit:
+        scenario = edited(scenario, request.edit)
     result, progress = solved(scenario, request)
     spec, query = scenario.objective, write_scenario(scenario)
     free, confined = spec.build(), scenario.problem()
@@ -52,6 +52,7 @@ def scenario_screen(scenario: Scenario, request: Request) -> Screen:
     about = " ".join(filter(None, [spec.family.teaches, confined.remark]))
     return Screen(
         query,
+        rail=[*rail(scenario), Group("", [Link("Sweep these runs in Compare", "compare", str(query))])],
         heading=[Row([Formula(f"f={free.latex}"), Text(about, "quiet")])],
         charts=[paths.chart, errors],
         steps=max(run.outcome.trace.steps for run in result.runs),
@@ -63,12 +64,3 @@ def scenario_screen(scenario: Scenario, request: Request) -> Screen:
         progress=progress,
         ahead=_most_steps(scenario) <= QUICK,
     )
-
-
-def page(request: Request) -> Screen:
-    scenario = read_scenario(request.query, request.complain)
-    if request.edit:
-        scenario = edited(scenario, request.edit)
-    screen = scenario_screen(scenario, request)
-    onward = Group("", [Link("Sweep these runs in Compare", "compare", str(screen.query))])
-    return replace(screen, rail=[*rail(scenario), onward])

@@ -10,12 +10,12 @@ from typing import Any
 
 from core.errors import InputError
 from core.objectives.base import View
-from core.query import Query
+from core.query import FIGURE_KEYS, Query
 from core.saved import read_saved, write_saved
 
 from ..routes import ROUTES
 from ..screen import Edit, Go, Page, Request, Screen, Upload
-from .pack import FIGURE_KEYS, Packer
+from .pack import Packer
 from .qr import qr_rows
 
 Message = Mapping[str, Any]
@@ -86,10 +86,10 @@ def _stops(page: Page, request: Request, ahead: Message, packer: Packer) -> dict
 
 
 def _download(route: str, request: Request, index: int | None) -> dict[str, Any]:
-    screen = ROUTES[route].page(request)
-    assert isinstance(screen, Screen)
     if index is None:
         return {"filename": f"descent-lab-{route}.json", "text": write_saved(route, request.query)}
+    screen = ROUTES[route].page(request)
+    assert isinstance(screen, Screen)
     return {"filename": screen.downloads[index].filename, "text": screen.downloads[index].build()}
 
 

@@ -10,17 +10,14 @@ import numpy as np
 import orjson
 
 from core.arrays import Array
-from core.query import Query
+from core.query import BROWSER_KEYS, FIGURE_KEYS, Query
 
 from ..blocks import Steps
-from ..chart import Chart, Field, Track
+from ..chart import Chart, Field, Track, overlay_of
 from ..controls import Group, Select, Slider, Tabs
 from ..screen import Screen
 
 WINDOW = 500
-# Keys that the browser changes by itself, and those that change figures but no number.
-BROWSER_KEYS = ("k", "show", "panel", "view", "embed", "embed_options")
-FIGURE_KEYS = ("error", "against", "inspect")
 _OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_PASSTHROUGH_DATACLASS
 
 
@@ -105,7 +102,7 @@ class Packer:
         def wanted(overlay: str) -> bool:
             return self._wanted is None or overlay in self._wanted
 
-        traces = [trace for trace in chart.traces if wanted(trace.get("meta", {}).get("overlay", ""))]
+        traces = [trace for trace in chart.traces if wanted(overlay_of(trace))]
         tracks = [track for track in chart.tracks if wanted(track.overlay)]
         needs_grid = self._wanted is None or any(track.shape == "level" for track in tracks)
         return {

@@ -130,5 +130,4 @@ def _axis_title(result: SystemResult, error: str) -> str:
 
 
 def convergence_overlays(chart: Chart) -> dict[str, str]:
-    offered = any(trace.get("meta", {}).get("overlay") == EIGENVALUE_BOUND for trace in chart.traces)
-    return {EIGENVALUE_BOUND: "eigenvalue bound"} if offered else {}
+    return chart.switch(EIGENVALUE_BOUND, "eigenvalue bound")

@@ -1,9 +1,6 @@
 """The numbers themselves: each step's, the matrix's pattern, the solutions, and files to take away."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +11,9 @@ from core.systems.scenario import WORDS, SystemScenario
 from core.systems.solve import SystemResult
 from core.text import short
 
-from ..blocks import Block, Columns, Steps, StepTable, Table, Text
+from ..blocks import Block, Columns, StepTable, Table, Text
 from ..chart import Axis, Chart, line, run_colour
+from ..exports import INSTALL_NOTE, csv_text
 from ..screen import Download
 from .focus import Focus, solved_runs
 
@@ -31,10 +29,8 @@ def steps_panel(focus: Focus) -> list[Block]:
         energy = "–" if trace.energy is None else short(trace.energy[k])
         return [str(k), short(trace.residual[k]), short(trace.claimed[k]), energy]
 
-    def rows(steps: Steps) -> list[list[str] | None]:
-        return [row(k) if k <= trace.steps else None for k in steps.tolist()]
-
-    return [*focus.tabs, StepTable(("k", "‖b − Ax‖", "the method’s own figure", "energy-norm error"), rows)]
+    columns = ("k", "‖b − Ax‖", "the method’s own figure", "energy-norm error")
+    return [*focus.tabs, StepTable.of_run(columns, row, trace.steps)]
 
 
 def _pattern(result: SystemResult, subject: str) -> Chart:
@@ -76,24 +72,18 @@ def solution_panel(result: SystemResult, subject: str) -> list[Block]:
     ]
 
 
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows([header, *rows])
-    return text.getvalue()
-
-
 def residuals_csv(result: SystemResult) -> str:
     rows = []
     for solved in solved_runs(result).values():
         trace, name = solved.trace, str(solved.run)
         energy = [""] * len(trace.residual) if trace.energy is None else trace.energy.tolist()
         rows += [(name, k, *pair) for k, pair in enumerate(zip(trace.residual.tolist(), energy, strict=True))]
-    return _csv(("run", "k", "residual", "energy_norm"), rows)
+    return csv_text(("run", "k", "residual", "energy_norm"), rows)
 
 
 def solutions_csv(result: SystemResult) -> str:
     runs = solved_runs(result).values()
-    return _csv(
+    return csv_text(
         [str(solved.run) for solved in runs], zip(*(solved.trace.x.tolist() for solved in runs), strict=True)
     )
 
@@ -109,7 +99,7 @@ def python_snippet(scenario: SystemScenario) -> str:
             vector = getattr(scenario, name)
             given.append(f"{name}={vector if isinstance(vector, str) else vector.text or f'{name}.csv'!r}")
     return (
-        "# Needs Descent Lab installed: `pip install .` in its folder.\n"
+        INSTALL_NOTE
         + ("# Put in the names of the files that you uploaded.\n" if missing else "")
         + f"import descent_lab\n\nresult = descent_lab.system({', '.join(given)})\n"
         + 'for run in result["runs"]:\n    print(run["run"], run["message"], sep="\\n  ")\n'
