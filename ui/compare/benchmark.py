@@ -18,7 +18,7 @@ from ..chart import DASHED, DOTTED, Axis, Chart, PlotlyTrace, line, markers, run
 from ..descent.runs import run_names
 from ..screen import Panel, Screen
 from .cells import LEGEND, Cells, count_tabs, unlisted
-from .runs import OPEN, Exported, brief, csv_download, failures, link_cell, number_cell, share_cell
+from .runs import OPEN, Exported, brief, failures, link_cell, number_cell, run_downloads, share_cell
 
 HEIGHT = 355
 _NOTE = (
@@ -197,5 +197,5 @@ class BenchmarkView:
                 Panel("problems", "By problem", self._by_problem),
                 Panel("runs", "Every run", self._every_run),
             ],
-            downloads=[csv_download(("problem", "x0", "y0", "solver"), self._exported)],
+            downloads=run_downloads(("problem", "x0", "y0", "solver"), self._exported),
         )

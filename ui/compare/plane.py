@@ -17,7 +17,7 @@ from ..controls import TextBox
 from ..descent.runs import run_names
 from ..screen import Panel, Screen, Verdict
 from .cells import LEGEND, Cells, count_tabs
-from .runs import OPEN, Exported, brief, csv_download, lead, link_cell, tally
+from .runs import OPEN, Exported, brief, lead, link_cell, run_downloads, tally
 
 OPEN_AT = "open-at"
 LISTED = 9  # rows and columns of the table of links
@@ -107,7 +107,7 @@ class PlaneView:
             verdicts=[verdict],
             body=body,
             panels=[Panel("runs", "Cells as links", self._links)],
-            downloads=[csv_download(columns, self._exported)],
+            downloads=run_downloads(columns, self._exported),
         )
 
     def _best(self) -> str:

@@ -10,7 +10,7 @@ from core.scenario import Scenario
 from core.text import count, short
 
 from ..blocks import Block, Cell, Formula, Link, Row, Text
-from ..exports import csv_text
+from ..exports import SNIPPET_HEAD, csv_text
 from ..screen import Download
 
 OPEN = "open"  # the edit that a click on a chart sends
@@ -57,7 +57,18 @@ def link_cell(
     return Cell(text, order, link=link)
 
 
-def csv_download(columns: Sequence[str], rows: Callable[[], Iterable[Exported]]) -> Download:
+_SNIPPET = f"""# Save "Every run (CSV)" beside this file: it holds each run's link. SciPy's runs are left out.
+import csv
+
+{SNIPPET_HEAD}with open("runs.csv", encoding="utf-8", newline="") as table:
+    for row in csv.DictReader(table):
+        if row["explore_link"] and not row.get("solver", "").lower().startswith("scipy"):
+            (run,) = descent_lab.run(row["explore_link"])["runs"]
+            print(run["status"], len(run["x"]) - 1, row["explore_link"])
+"""
+
+
+def run_downloads(columns: Sequence[str], rows: Callable[[], Iterable[Exported]]) -> list[Download]:
     """One line a run. No cell begins with a person's text, so none can be taken for a formula."""
 
     def build() -> str:
@@ -69,4 +80,7 @@ def csv_download(columns: Sequence[str], rows: Callable[[], Iterable[Exported]])
             lines.append([*cells, record.status, *(ran or [""] * 3)])
         return csv_text([*columns, "status", "steps", "evaluations", "explore_link"], lines)
 
-    return Download("Every run (CSV)", "runs.csv", build)
+    return [
+        Download("Every run (CSV)", "runs.csv", build),
+        Download("Python snippet", "reproduce.py", lambda: _SNIPPET),
+    ]

@@ -14,7 +14,7 @@ from ..blocks import Block, Cell, Table, Text
 from ..chart import run_colour
 from ..descent.runs import run_names
 from ..screen import Panel, Screen, Verdict
-from .runs import Exported, brief, csv_download, lead, link_cell, number_cell, tally
+from .runs import Exported, brief, lead, link_cell, number_cell, run_downloads, tally
 from .sweep_chart import HEADROOM, Series, SweepChart
 
 
@@ -89,7 +89,7 @@ class SweepView:
             charts=[chart.chart()],
             verdicts=[self._verdict(*pair) for pair in enumerate(self._series)],
             panels=[Panel("runs", "Every run", self._runs_table), *explained],
-            downloads=[
-                csv_download(("run", self._sweep.across.name, "promised", "promise_is"), self._exported)
-            ],
+            downloads=run_downloads(
+                ("run", self._sweep.across.name, "promised", "promise_is"), self._exported
+            ),
         )

@@ -49,17 +49,18 @@ def iterates_csv(results: Sequence[RunResult]) -> str:
     return csv_text(header, rows)
 
 
-def python_snippet(link: str) -> str:
-    return (
-        f"{SNIPPET_HEAD}result = descent_lab.run({link!r})\n"
+def python_snippet(*links: str) -> str:
+    return SNIPPET_HEAD + "\n".join(
+        f"result = descent_lab.run({link!r})\n"
         'for run in result["runs"]:\n'
         '    print(run["run"], run["message"], run["x"][-1], run["f"][-1], sep="\\n  ")\n'
+        for link in links
     )
 
 
-def downloads_of(results: Sequence[RunResult], link: str) -> list[Download]:
-    """For runs that an Explore link names."""
+def downloads_of(results: Sequence[RunResult], *links: str) -> list[Download]:
+    """For runs that Explore links name."""
     return [
         Download("Iterates (CSV)", "iterates.csv", lambda: iterates_csv(results)),
-        Download("Python snippet", "reproduce.py", lambda: python_snippet(link)),
+        Download("Python snippet", "reproduce.py", lambda: python_snippet(*links)),
     ]

@@ -12,7 +12,7 @@ from core.text import either
 
 from ..descent.iterates import downloads_of
 from ..descent.panels import verdicts_of
-from ..screen import Request, Screen, Verdict
+from ..screen import Download, Request, Screen, Verdict
 from .overview import overview
 from .pictures import charts_of
 from .reading import TRY, controls, paragraph, rail
@@ -55,9 +55,16 @@ def _verdicts(scene: Scene) -> list[Verdict]:
     ]
 
 
+def _downloads(scene: Scene) -> list[Download]:
+    if scene.system is None:
+        return downloads_of(scene.runs, *(f"?{query}" for query in scene.queries))
+    from ..systems.numbers import downloads  # loads SciPy, which most lessons do without
+
+    return downloads(scene.system)
+
+
 def _screen(lesson: Lesson, scene: Scene, request: Request) -> Screen:
     part = scene.part
-    one_link = scene.runs and len(scene.queries) == 1
     return Screen(
         lesson.query(part, scene.values),
         rail=rail(lesson, scene),
@@ -66,7 +73,7 @@ def _screen(lesson: Lesson, scene: Scene, request: Request) -> Screen:
         steps=scene.steps if part.playback else None,
         verdicts=_verdicts(scene) if part.verdicts else (),
         body=[paragraph(scene.reading)],
-        downloads=downloads_of(scene.runs, f"?{scene.queries[0]}") if one_link else (),
+        downloads=_downloads(scene),
         wide_rail=True,
     )
 
