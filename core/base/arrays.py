@@ -16,6 +16,14 @@ def norm(v: Array) -> float:
     return math.hypot(*v.tolist()) if len(v) <= 16 else math.sqrt(v.dot(v))
 
 
+def moved(x: Array, t: float, d: Array) -> Array:
+    """x + t·d. In the plane, plain floats give the same digits sooner."""
+    if len(x) != 2:
+        return x + t * d
+    (x0, x1), (d0, d1) = x.tolist(), d.tolist()
+    return np.array((x0 + t * d0, x1 + t * d1))
+
+
 def symmetric(xx: Any, xy: Any, yy: Any) -> Array:
     """The matrix [[xx, xy], [xy, yy]], or a (2, 2, N) stack of them when an entry is an array."""
     if isinstance(xx, np.ndarray) or isinstance(xy, np.ndarray) or isinstance(yy, np.ndarray):

@@ -18,7 +18,7 @@ DEFAULT_MB, LEAST_MB = 600, 300
 PROGRAM_BYTES = 200e6  # Python, the libraries and the server, before any work
 COUNTED_SHARE = 0.75  # of the rest; what remains is for the temporary arrays of answers under way
 LEAST_SHARE = 0.2  # of the store, kept however much other memory is in use, so that small work goes on
-BRIEF_ANSWERS = 16  # answers whose values are kept while it is not known that anyone wants them again
+BRIEF_ANSWERS = 2  # answers whose values are kept while it is not known that anyone wants them again
 
 
 class Busy(InputError):

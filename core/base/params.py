@@ -101,6 +101,12 @@ class Settings(Mapping[str, Value]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
+    def __eq__(self, other: object) -> bool:
+        return self._values == (other._values if isinstance(other, Settings) else other)
+
     def __hash__(self) -> int:
         return hash(frozenset(self._values.items()))
 

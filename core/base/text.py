@@ -1,13 +1,13 @@
 """Numbers and counts as they appear in sentences and links."""
 
 import math
-import re
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Decimal, localcontext
 
 
 def _tidy_exponent(text: str) -> str:
-    return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", text) if "e" in text else text
+    digits, _, exponent = text.partition("e")
+    return f"{digits}e{int(exponent)}" if exponent else text
 
 
 def exact(value: float) -> str:

@@ -1,6 +1,7 @@
 """The query part of a link, for every page."""
 
 import re
+import string
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
@@ -17,6 +18,7 @@ MAX_PAIRS = 100
 BROWSER_KEYS = ("k", "show", "panel", "theorem", "hide", "pin", "view", "zoom", "embed", "embed_options")
 FIGURE_KEYS = ("error", "against", "inspect")  # a page reads them to build its figures
 DISPLAY_KEYS = frozenset(BROWSER_KEYS + FIGURE_KEYS)
+_UNRESERVED = string.ascii_letters + string.digits + "_.-~"  # never encoded
 _TRACKING = re.compile(r"utm_.*|fbclid|gclid")
 # A form encoder writes a space as +, and a person means plus. Only the encoder leaves these marks.
 _FORM_ENCODED = re.compile(r"%2B|\+(%2A|%2F|%3D|%5E|%29|[*/=^)])|(%2C|,|%3B|;)\+", re.IGNORECASE)
@@ -25,6 +27,10 @@ _FORM_ENCODED = re.compile(r"%2B|\+(%2A|%2F|%3D|%5E|%29|[*/=^)])|(%2C|,|%3B|;)\+
 def _decode(key: str, raw: str) -> str:
     by_hand = key == "update" and (" " in raw or "%20" in raw)  # where += is no encoder's mark
     return unquote(raw.replace("+", " ") if _FORM_ENCODED.search(raw) and not by_hand else raw)
+
+
+def _encode(text: str, safe: str) -> str:
+    return quote(text, safe, errors="replace") if text.strip(_UNRESERVED + safe) else text
 
 
 @dataclass(frozen=True)
@@ -52,10 +58,7 @@ class Query:
         return Query((("v", VERSION), *pairs))
 
     def __str__(self) -> str:
-        return "&".join(
-            f"{quote(key, errors='replace')}={quote(value, safe=',:=/', errors='replace')}"
-            for key, value in self.pairs
-        )
+        return "&".join([f"{_encode(key, '/')}={_encode(value, ',:=/')}" for key, value in self.pairs])
 
     def all(self, key: str) -> list[str]:
         return [value for name, value in self.pairs if name == key]

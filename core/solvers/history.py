@@ -67,7 +67,7 @@ class History(Sequence[Iterate]):
         self._series = array("d")
 
     def append(self, iterate: Iterate, grad_norm: float, evaluations: tuple[int, int, int]) -> None:
-        self._series.extend((iterate.f, iterate.t, grad_norm, *evaluations))
+        self._series.fromlist([iterate.f, iterate.t, grad_norm, *evaluations])
         if len(self._latest) >= BLOCK_ITERATES or self._latest_trials >= BLOCK_TRIALS:
             self._blocks.append(_Block(self._latest) if self._blocks else self._latest)
             self._starts.append(self._starts[-1] + len(self._latest))
@@ -119,7 +119,8 @@ class History(Sequence[Iterate]):
     def points(self) -> Array:
         """Every x, one a row."""
         blocks = [*self._blocks, self._latest]
-        return np.concatenate([b.x if isinstance(b, _Block) else [it.x for it in b] for b in blocks])
+        rows = (b.x.ravel() if isinstance(b, _Block) else np.concatenate([it.x for it in b]) for b in blocks)
+        return np.concatenate(list(rows)).reshape(len(self), -1)
 
     @property
     def bytes(self) -> int:

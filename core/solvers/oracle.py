@@ -38,7 +38,7 @@ class Oracle:
             self.pause()
         self.f_count += 1
         value = float(self.objective.f(x))
-        return math.inf if math.isnan(value) else value
+        return value if value == value else math.inf
 
     def along(self, x: Array, d: Array) -> Callable[[float], float]:
         """t ↦ f(x + t·d), for a search that will try many steps."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, Self
+from functools import lru_cache
+from typing import ClassVar, NamedTuple, Self, TypeVar
 
 from core.base.errors import InputError, quoted
 from core.base.params import Complain, Number, Param, Settings, Value, read_settings, refuse, split_spec
@@ -156,7 +157,7 @@ class RunSpec:
                 complain(f"A link can hold up to {MAX_RUNS} runs, and this one has more.")
                 break
             try:
-                run = cls.parse(spec, complain, text)
+                run = (text is None and _faultless(cls, spec)) or cls.parse(spec, complain, text)
                 if only and run.method.id not in only:
                     raise InputError(f"{run.method.id} does not suit this problem: choose {either(only)}.")
                 runs.append(run)
@@ -211,6 +212,18 @@ class RunSpec:
 
     def __str__(self) -> str:
         return self.settings.after(f"{self.method.id}:{self.rule.id}" if self.rule else self.method.id)
+
+
+R = TypeVar("R", bound=RunSpec)
+
+
+@lru_cache(maxsize=256)
+def _faultless(kind: type[R], spec: str) -> R | None:
+    """Every move of a drag reads the same runs again."""
+    try:
+        return kind.parse(spec)
+    except InputError:
+        return None
 
 
 def run_pairs(runs: Sequence[RunSpec]) -> list[tuple[str, str]]:

@@ -64,36 +64,43 @@ class TerminationCheck:
             m.isolated and m.basis == "exact" for m in self._objective.minima
         )
         self._ask_at = stopping.tol if many else -1.0
+        # With a finite gradient above this, only an escape, a budget or a cycle can end the run.
+        self._far_above = max(stopping.tol, 0.0) if self._test == "gradient" else math.inf
+        self._true_gradient = not (oracle.noise or self._objective.feasible)
         self._iterates, self._k, self._last_grad_norm = History(), -1, math.inf
         self._cycles = CycleDetector(self._iterates, run)
 
     def __call__(self, iterate: Iterate) -> TerminationReason | None:
-        oracle, finite = self._oracle, math.isfinite(iterate.f)
+        oracle, x, g, finite = self._oracle, iterate.x, iterate.g, math.isfinite(iterate.f)
         self._k += 1
         if not (finite or self._k == 0 or (self._may_leave and iterate.f > 0)):
-            if iterate.f == -math.inf and np.isfinite(iterate.x).all():
+            if iterate.f == -math.inf and np.isfinite(x).all():
                 return escaped(self._objective, [*self._iterates[:9], iterate])
-            return oracle.not_finite(iterate.x, "the next point").termination
-        grad_norm = self._grad_norm(iterate) if finite else math.inf
-        self._iterates.append(iterate, grad_norm, (oracle.f_count, oracle.grad_count, oracle.hess_count))
-        self._last_grad_norm = grad_norm
+            return oracle.not_finite(x, "the next point").termination
+        size = (
+            norm(g if g is not None and self._true_gradient else self._gradient(iterate))
+            if finite
+            else math.inf
+        )
+        self._last_grad_norm = grad_norm = size if size == size else math.inf
+        counts = (oracle.f_count, oracle.grad_count, oracle.hess_count)
+        self._iterates.append(iterate, grad_norm, counts)
         if not finite and not self._may_leave:
-            return oracle.not_finite(iterate.x, "the start").termination
-        if norm(iterate.x) > self._escape:
+            return oracle.not_finite(x, "the start").termination
+        if norm(x) > self._escape:
             return escaped(self._objective, self._iterates)
-        if finite and (reason := self._at_a_finite_point(iterate, grad_norm)):
+        far = self._far_above < grad_norm < math.inf
+        if not far and finite and (reason := self._at_a_finite_point(iterate, grad_norm)):
             return reason
-        if oracle.f_count + oracle.grad_count + oracle.hess_count >= self._stopping.evals:
+        if counts[0] + counts[1] + counts[2] >= self._stopping.evals:
             return TerminationReason(Status.BUDGET, "the budget of evaluations ran out")
         return self._cycles.termination(self._k, iterate)
 
-    def _grad_norm(self, iterate: Iterate) -> float:
+    def _gradient(self, iterate: Iterate) -> Array:
         # This look at the true gradient is not charged to the method.
         g = self._objective.grad(iterate.x) if iterate.g is None or self._oracle.noise else iterate.g
-        if self._objective.feasible:
-            g = iterate.x - self._objective.feasible.project(iterate.x - g)
-        size = norm(g)
-        return math.inf if math.isnan(size) else size
+        feasible = self._objective.feasible
+        return iterate.x - feasible.project(iterate.x - g) if feasible else g
 
     def _arrival(self, x: Array) -> Arrival:
         return Arrival(self._objective, x, self._judge(x), self._stopping.tol)

@@ -48,7 +48,8 @@ def is_covered(heights: Array, errors: Array, span: tuple[float, float]) -> bool
     with np.errstate(all="ignore"):
         ratios = np.maximum(heights, span[0]) / np.maximum(errors, span[0])
         apart = abs(np.log(ratios[1:][heights[:-1] >= span[0]]))
-    return len(apart) > 0 and bool(np.mean(apart < _COVERED * np.log(span[1] / span[0])) > 0.4)
+        near = _COVERED * np.log(span[1] / span[0])
+    return bool(np.count_nonzero(apart < near) > 0.4 * len(apart))
 
 
 def bound_line(
@@ -59,7 +60,7 @@ def bound_line(
     name, opacity = bound_name(bound, note), "/0.45" if covered else "/0.7" if estimate else ""
     trace = line(x[kept], heights[kept], colour + opacity, name, 8 if covered else 1.5)
     trace["line"]["dash"] = DOTTED if estimate else DASHED
-    if len(x) == 1 or (np.diff(bound.promise.k) > 1).any():  # it speaks of these steps alone
+    if len(x) == 1 or bound.promise.k[-1] - bound.promise.k[0] >= len(x):  # it speaks of these steps alone
         trace |= {"mode": "markers", "marker": {"color": colour, "size": 8, "symbol": "triangle-down-open"}}
     role = "estimate" if estimate else "guarantee"
     return trace | {"meta": {"label": name, "theorem": bound.theorem.id, "role": role}}

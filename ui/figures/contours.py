@@ -10,6 +10,7 @@ from contourpy import contour_generator
 from core.base.arrays import Array, eigenvalue_range
 from core.base.cache import cached
 from core.problems.objectives.base import Minimum, Objective, View
+from ui.widgets.blocks import Kept
 from ui.widgets.chart import DASHED, Field, PlotlyTrace, area, line, markers
 
 GRID, FINE_GRID = 161, 641
@@ -154,11 +155,11 @@ class Contours:
         self._over = (*shade, *_outside(objective, view, defined))
         self.has_indefinite = bool(shade)
         self.grid = Field(view, least, z - least)
+        self.traces = self._traces()
 
-    @property
-    def traces(self) -> tuple[PlotlyTrace, ...]:
+    def _traces(self) -> Kept[PlotlyTrace]:
         style = {"fill": "toself", "fillcolor": "@contour/0.045"}
-        return (*(line(x, y, "@contour/0.42", width=0.8) | style for x, y in self._bands), *self._over)
+        return Kept([*(line(x, y, "@contour/0.42", width=0.8) | style for x, y in self._bands), *self._over])
 
     def _is_ragged(self, level: int) -> bool:
         """Whether f strays along a contour by a visible share of the way to the next one."""
@@ -183,9 +184,10 @@ class Contours:
                 z = _values(self._objective, self._view.grid(FINE_GRID)[2]).reshape(FINE_GRID, FINE_GRID)
                 finer = _traced(self._objective, self._view, z - self._base, self._heights[ragged[0] :])
                 self._bands = self._bands[: ragged[0]] + finer
+                self.traces = self._traces()
 
 
-@cached(400_000)
+@cached(500_000)
 def contours(objective: Objective, view: View) -> Contours:
     with np.errstate(all="ignore"):
         return Contours(objective, view)

@@ -36,6 +36,7 @@ OFF_THE_CHART = 1e-200  # where an error of exactly zero is drawn
 DECADES = 20  # under a run's first error
 FEW_RUNS = 3  # with more, only the inspected run shows two bounds
 PLUNGE = 1e-12  # a last step that gains this factor has landed on the minimiser
+_FAR_UNDER = 1e3  # floors under f*, which was then only a local minimum, there is no gap to speak of
 
 
 def _errors(run: Run, error: str) -> tuple[Array | None, float]:
@@ -50,20 +51,19 @@ def _errors(run: Run, error: str) -> tuple[Array | None, float]:
 
 
 def _drawable(values: Array, floor: float) -> Array:
-    # Far under f*, which was then only a local minimum, there is no gap to speak of.
-    return np.where(values < -1e3 * floor, np.nan, np.maximum(values, max(floor, OFF_THE_CHART)))
+    return np.where(values < -_FAR_UNDER * floor, np.nan, np.maximum(values, max(floor, OFF_THE_CHART)))
 
 
 def _has_curve(run: Run, error: str) -> bool:
     values, floor = _errors(run, error)
-    return values is not None and not np.isnan(_drawable(values[[0, -1]], floor)).all()
+    return values is not None and bool(values[0] >= -_FAR_UNDER * floor or values[-1] >= -_FAR_UNDER * floor)
 
 
-def _bounds_on(result: RunResult, error: str) -> list[Curve]:
+def _bounds_on(result: RunResult, error: str) -> Iterator[Curve]:
     """Those that can be drawn against this error."""
     bounds = (*result.assessment.bounds, *result.assessment.later)
     pairs = ((bound, restated(result.run, bound, error)) for bound in bounds)
-    return [(bound, values) for bound, values in pairs if values is not None and len(values)]
+    return ((bound, values) for bound, values in pairs if values is not None and len(values))
 
 
 def _observed_line(
@@ -71,6 +71,8 @@ def _observed_line(
 ) -> Iterator[dict[str, Any]]:
     """What a bound is held against, where that is not the run's own curve."""
     kept, promise = slice(None, None, 1 + len(x) // MAX_POINTS), bound.promise
+    if bound.theorem.measure not in (Measure.MIN_GRAD_NORM, Measure.BEST_GAP, Measure.RMS_DISTANCE):
+        return
     heights = _drawable(promise.observed[kept], floor)
     if bound.theorem.measure == Measure.MIN_GRAD_NORM:
         yield line(x[kept], heights, f"{colour}/0.5", "lowest ‖∇f‖ so far", 1)
@@ -96,8 +98,10 @@ class _Series:
     def heights(self) -> Array:
         """What the axis should hold. A run that blows up leaves through the top, and flattens no other."""
         errors, start = self.errors, self.errors[np.isfinite(self.errors)][:1].max(initial=0)
-        peaks = [np.nanmax(values, initial=0) for bound, values in self.curves if bound in self.leading[:1]]
-        seen = np.r_[np.minimum(errors, 1e6 * start), np.minimum(peaks, 1e4 * start)]
+        peaks = [
+            np.fmax.reduce(values, initial=0) for bound, values in self.curves if bound in self.leading[:1]
+        ]
+        seen = np.concatenate([np.minimum(errors, 1e6 * start), np.minimum(peaks, 1e4 * start)])
         return seen[seen > OFF_THE_CHART]
 
     def lowest(self) -> float:
@@ -108,11 +112,16 @@ class _Series:
             return reach
         return min(reach, errors[-1] if errors[-1] > PLUNGE * errors[-2] else errors[-2])
 
-    def bound_traces(self, span: tuple[float, float], opened: str | None) -> Iterator[PlotlyTrace]:
+    def bound_traces(
+        self, span: tuple[float, float], opened: str | None, extras: bool
+    ) -> Iterator[PlotlyTrace]:
         for bound, values in self.curves:
+            extra = {} if bound in self.leading or bound.theorem.id == opened else {"overlay": ALL_BOUNDS}
+            if extra and not extras:
+                yield line([], [], self.colour) | {"meta": extra}  # enough for the switch to be offered
+                continue
             k, heights = bound.promise.k, _drawable(values, self.floor)
             covered = is_covered(heights, self.errors[k], span)
-            extra = {} if bound in self.leading or bound.theorem.id == opened else {"overlay": ALL_BOUNDS}
             curve = bound_line(bound, self.x[k], heights, self.colour, covered=covered)
             keeps_best = self.result.run.spec.method.keeps_best
             for trace in (*_observed_line(bound, self.x[k], self.colour, self.floor, keeps_best), curve):
@@ -127,7 +136,7 @@ def _series_of(
         if values is None:
             continue
         x = result.run.trace.evaluations.sum(axis=1) if against == "evaluations" else np.arange(len(values))
-        curves, drawn = _bounds_on(result, error), _drawable(values, floor)
+        curves, drawn = list(_bounds_on(result, error)), _drawable(values, floor)
         leading = leading_bounds(curves, result.assessment)
         if len(results) > FEW_RUNS and str(index) != inspected:
             leading = leading[:1]
@@ -144,9 +153,9 @@ def _opened_theorem(request: Request, run: int) -> str | None:
 def where_bounds_are(result: RunResult, chart: Chart) -> str:
     """A hint, if this run has bounds but none on the error that the chart shows."""
     (shown,) = (tool.value for tool in chart.tools if isinstance(tool, Tabs) and tool.name == ERROR.name)
-    if not result.assessment.bounds or _bounds_on(result, shown):
+    if not result.assessment.bounds or any(_bounds_on(result, shown)):
         return ""
-    other = next((label for error, label in ERROR.options.items() if _bounds_on(result, error)), None)
+    other = next((label for error, label in ERROR.options.items() if any(_bounds_on(result, error))), None)
     return f" Choose {other} to see its curve." if other else ""
 
 
@@ -173,8 +182,10 @@ def error_chart(
     if floor > low / 10:
         low, top = min(low, floor / 10), max(top, 1e3 * floor)
         bounds.append(labelled(line([0, 1e7], [floor, floor], "@muted", "", 1), "rounding floor"))
+    # A drag draws only what is switched on.
+    extras = not request.live or ALL_BOUNDS in (request.query.get("show") or "").split(",")
     for index, each in series.items():
-        bounds += each.bound_traces((low, top), _opened_theorem(request, index))
+        bounds += each.bound_traces((low, top), _opened_theorem(request, index), extras)
     curves = [
         history(each.x, each.errors, each.colour, each.result.run.spec.title, dots=len(each.x) <= 60)
         for each in series.values()

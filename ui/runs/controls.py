@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import TypeVar
 
+from core.base.cache import cached
 from core.base.errors import InputError
-from core.base.params import Choice
+from core.base.params import Choice, Settings
 from core.base.text import short
 from core.problems.objectives.base import Curvature
 from core.solvers.runspec import MAX_RUNS, NOISE, SEED, RunSpec
 from core.solvers.steps import RULES
 from core.solvers.stopping import Stopping
-from ui.widgets.blocks import Block, Fold, Formula, Row
+from ui.widgets.blocks import Block, Fold, Formula, Kept, Row
 from ui.widgets.chart import run_colour
 from ui.widgets.controls import Button, Group, Select, Slider, controls_for
 from ui.widgets.screen import Edit
@@ -54,12 +56,10 @@ def run_names(runs: Sequence[RunSpec], swept: Collection[str] = (), confined: bo
     return names
 
 
-def _marked(control: Block, run: RunSpec, curvature: CurvatureOf) -> Block:
+def _has_marks(run: RunSpec) -> bool:
     """1/M and 2/M speak of a step along −g that is set in advance."""
     fixed = run.method.id in _ALONG_THE_GRADIENT and run.rule_id in ("constant", "decreasing", "")
-    if fixed and isinstance(control, Slider) and control.name.endswith(".t"):
-        return with_marks(control, curvature(run))
-    return control
+    return fixed and "t" in run.settings
 
 
 def _choices(index: int, run: RunSpec, methods: Sequence[str], pasting: bool) -> Row:
@@ -75,7 +75,10 @@ def _choices(index: int, run: RunSpec, methods: Sequence[str], pasting: bool) ->
     return Row(choices)
 
 
-def _settings(index: int, run: RunSpec, curvature: CurvatureOf) -> list[Block]:
+@cached(20_000)
+def _run_blocks(
+    index: int, run: RunSpec, methods: tuple[str, ...], pasting: bool, curvature: Curvature | None
+) -> Kept[Block]:
     rule = [Formula(run.rule.latex)] if run.rule and run.rule.id != "constant" else []
     shown = (
         [*typed_blocks(index, run), *rule]
@@ -83,10 +86,13 @@ def _settings(index: int, run: RunSpec, curvature: CurvatureOf) -> list[Block]:
         else [Row([Formula(run.method.latex), *rule])]
     )
     own = [param for param in run.params if param not in (NOISE, SEED)]
-    return [
-        *shown,
-        *(_marked(control, run, curvature) for control in controls_for(own, run.settings, f"{index}.")),
+    controls = [
+        with_marks(control, curvature)
+        if isinstance(control, Slider) and control.name == f"{index}.t"
+        else control
+        for control in controls_for(own, run.settings, f"{index}.")
     ]
+    return Kept([_choices(index, run, methods, pasting), *shown, *controls])
 
 
 def run_groups(
@@ -97,27 +103,37 @@ def run_groups(
 ) -> list[Group]:
     groups = []
     for index, run in enumerate(runs):
-        blocks = pasted(index) if pasted and run.method.id == "pasted" else _settings(index, run, curvature)
+        if pasted and run.method.id == "pasted":
+            blocks: Sequence[Block] = [_choices(index, run, methods, True), *pasted(index)]
+        else:
+            measure = curvature(run) if _has_marks(run) else None
+            blocks = _run_blocks(index, run, tuple(methods), pasted is not None, measure)
         remove = Button("remove-run", f"Remove run {index + 1}", str(index)) if len(runs) > 1 else None
-        choices = _choices(index, run, methods, pasted is not None)
-        groups.append(Group("", [choices, *blocks], run_colour(index), remove))
+        groups.append(Group("", blocks, run_colour(index), remove))
     return [*groups, Group("", [Button("add-run", "+ Add a run")])] if len(runs) < MAX_RUNS else groups
 
 
-def noise_group(runs: Sequence[RunSpec]) -> Group:
+@lru_cache(maxsize=64)
+def _noise_fold(noises: tuple[Settings | None, ...]) -> Kept[Block]:
     controls: list[Block] = []
-    for index, run in enumerate(runs):
-        whose = f", run {index + 1}" if len(runs) > 1 else ""
-        params = [replace(param, label=param.label + whose) for param in (NOISE, SEED) if param in run.params]
-        controls += controls_for(params, {"noise": 0.0, **run.settings}, f"{index}.")
-    return Group(
-        "", [Fold("Gradient noise", controls, open=any(run.noise for run in runs))] if controls else []
-    )
+    for index, settings in enumerate(noises):
+        whose = f", run {index + 1}" if len(noises) > 1 else ""
+        params = [replace(param, label=param.label + whose) for param in (NOISE, SEED)]
+        controls += (
+            controls_for(params, {"noise": 0.0, **settings}, f"{index}.") if settings is not None else []
+        )
+    noisy = any(settings and settings.get("noise") for settings in noises)
+    return Kept([Fold("Gradient noise", controls, open=noisy)] if controls else [])
 
 
+def noise_group(runs: Sequence[RunSpec]) -> Group:
+    return Group("", _noise_fold(tuple(run.settings if SEED in run.params else None for run in runs)))
+
+
+@lru_cache(maxsize=64)
 def stopping_group(stopping: Stopping) -> Group:
     summary = f"Stop at {short(stopping.tol)}, or after {stopping.iters:,} steps"
-    return Group("", [Fold(summary, controls_for(stopping.params, stopping.settings))])
+    return Group("", Kept([Fold(summary, controls_for(stopping.params, stopping.settings))]))
 
 
 def _changed(run: R, name: str, value: str, suggested: Sequence[str]) -> R:

@@ -11,7 +11,7 @@ import orjson
 
 from core.base.arrays import Array
 from core.scenarios.query import BROWSER_KEYS, FIGURE_KEYS, Query
-from ui.widgets.blocks import Steps
+from ui.widgets.blocks import Kept, Steps
 from ui.widgets.chart import Chart, Field, PlotlyTrace, Track, overlay_of
 from ui.widgets.controls import Group, Select, Slider, Tabs
 from ui.widgets.lookup import Lookup
@@ -54,7 +54,7 @@ def _thinned(trace: PlotlyTrace) -> PlotlyTrace:
 
 class Packer:
     def __init__(self, have: Iterable[str] = ()) -> None:
-        self.parts: dict[str, orjson.Fragment] = {}
+        self._parts: dict[str, bytes] = {}
         self._have = set(have)
         self._steps: Steps = np.zeros(1, dtype=np.int64)
         self._wanted: set[str] | None = None
@@ -87,20 +87,32 @@ class Packer:
     def _json(self, value: Any) -> orjson.Fragment:
         return orjson.Fragment(orjson.dumps(value, self._plain, _OPTIONS))
 
+    @property
+    def parts(self) -> dict[str, orjson.Fragment]:
+        """Those that the browser lacks."""
+        return {name: orjson.Fragment(data) for name, data in self._parts.items() if name not in self._have}
+
     def _part(self, value: Any) -> dict[str, str]:
+        if isinstance(value, Kept):
+            if value.packed is None:
+                alone = Packer()
+                value.packed = alone._part(list(value)), alone._parts
+            self._parts |= value.packed[1]
+            return value.packed[0]
         data = orjson.dumps(value, self._plain, _OPTIONS)
         name = hashlib.blake2b(data, digest_size=8).hexdigest()
-        if name not in self._have:
-            self.parts[name] = orjson.Fragment(data)
+        self._parts[name] = data
         return {"$part": name}
 
     def _plain(self, value: Any) -> Any:
+        if isinstance(value, Kept):
+            return self._part(value)
         if isinstance(value, np.ndarray):  # orjson hands over only those that it cannot write
             return value.tolist() if value.flags.c_contiguous else np.ascontiguousarray(value)
-        if isinstance(value, Mapping | tuple | range):
-            return dict(value) if isinstance(value, Mapping) else list(value)
+        if isinstance(value, tuple | range):
+            return list(value)
         if not is_dataclass(value):
-            return value(self._steps)
+            return dict(value) if isinstance(value, Mapping) else value(self._steps)
         fields = {"kind": type(value).__name__, **vars(value)}
         if isinstance(value, Slider):
             return fields | {"stops": self._part(value.stops)}

@@ -2,17 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 # Iterate numbers. They may run past the end of a short run, which then stays at its last iterate.
 Steps = NDArray[np.int64]
+T = TypeVar("T")
 
 
 class Block:
     """A dataclass that the front end draws, by its class name."""
+
+
+class Kept(tuple[T, ...]):
+    """Items that many answers share, so that they are packed only once. None may depend on the iterate."""
+
+    packed: tuple[dict[str, str], dict[str, bytes]] | None = None  # its name, and the parts that it needs
 
 
 @dataclass(frozen=True)

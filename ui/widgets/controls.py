@@ -8,7 +8,7 @@ from functools import lru_cache
 from core.base.params import Choice, Number, Param, Value
 from core.base.text import exact
 
-from .blocks import Block
+from .blocks import Block, Kept
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def stops_of(param: Number) -> tuple[str, ...]:
         values = [float(f"{multiple * step:.12g}") for multiple in multiples]
     kept = {round(value) if param.whole else value for value in (low, *values, high) if low <= value <= high}
     off = [0.0] if param.log and param.limits[0] == 0 else []
-    return tuple(exact(value) for value in (*off, *sorted(kept)))
+    return Kept(exact(value) for value in (*off, *sorted(kept)))
 
 
 def control_for(param: Param, value: Value, prefix: str = "") -> Slider | Select:

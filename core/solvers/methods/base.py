@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from core.base.arrays import Array
+from core.base.arrays import Array, moved
 from core.base.params import Param, Settings, Value
 from core.base.sources import Source
 from core.solvers.oracle import Oracle
-from core.solvers.steps.base import Line, Search, Stepper, Trial
+from core.solvers.steps.base import Line, Search, Stepper, Trial, quick_tuple
 
 from .two_step import Coefficients
 
@@ -80,13 +80,15 @@ class SolverState:
     ) -> Iterate:
         """x⁺ = x + t·d."""
         t, trials, search_events = self.search(d, guess)
-        for trial in reversed(trials):
+        for trial in trials[::-1]:
             if trial.t == t:
                 self.move(self._line.point(t), trial.value, trial.gradient)
                 break
         else:
-            self.move(self._line.point(t))
-        return Iterate(self.x, self.f, self.g, t, d, trials, events + search_events, state)
+            self.move(moved(self.x, t, d))
+        return quick_tuple(
+            Iterate, (self.x, self.f, self.g, t, d, trials, events + search_events, state, None)
+        )
 
 
 @dataclass(frozen=True)

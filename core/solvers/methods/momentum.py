@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import pairwise, repeat
 
-from core.base.arrays import Array
+from core.base.arrays import Array, moved
 from core.base.params import Number, Settings
 from core.base.sources import POLYAK_1964, Source
 from core.problems.objectives.base import Curvature
@@ -73,17 +73,17 @@ def _nesterov_coefficients(
 
 def heavy_ball(solver: SolverState, settings: Settings) -> Iterator[Iterate]:
     yield solver.start()
-    before, told = solver.x, False
+    before, told, tuned_for = solver.x, False, math.nan
+    tuned = settings["momentum"] == "tuned"
+    momentum = math.nan if tuned else settings.number("momentum")
     while True:
         x, d = solver.x, -solver.g
         t, trials, events = solver.search(d)
-        if settings["momentum"] == "tuned":
-            momentum = tuned_momentum(t, solver.oracle.curvature.m, solver.oracle.curvature.M)
+        if tuned and t != tuned_for:
+            momentum, tuned_for = tuned_momentum(t, solver.oracle.curvature.m, solver.oracle.curvature.M), t
             if momentum < NO_MOMENTUM and not told:
                 events, told = (*events, TUNED_IS_ZERO), True
-        else:
-            momentum = settings.number("momentum")
-        solver.move(x + t * d + momentum * (x - before))
+        solver.move(moved(moved(x, t, d), momentum, x - before))
         before = x
         yield Iterate(solver.x, solver.f, solver.g, t, d, trials, events)
 

@@ -21,7 +21,25 @@ def _balanced_eigenvalues(H: Array) -> Array:
     return np.linalg.eigvalsh(balanced if np.isfinite(balanced).all() else H)
 
 
+def _plain_determinant(H: Array) -> float:
+    """That of a 2×2 matrix that is far from singular, which needs no eigenvalues. For any other, 0."""
+    if len(H) != 2:
+        return 0.0
+    (a, _), (b, d) = H.tolist()
+    determinant: float = a * d - b * b
+    return determinant if abs(a * d) > 1e-200 and abs(determinant) > 1e-8 * (abs(a * d) + b * b) else 0.0
+
+
+def _is_singular(H: Array) -> bool:
+    if _plain_determinant(H):
+        return False
+    sizes = abs(_balanced_eigenvalues(H))
+    return bool(sizes.min() <= 4 * EPSILON * sizes.max())
+
+
 def is_positive_definite(H: Array) -> bool:
+    if determinant := _plain_determinant(H):
+        return bool(determinant > 0 and H[0, 0] > 0)
     eigenvalues = _balanced_eigenvalues(H)
     return bool(eigenvalues[0] > 4 * EPSILON * eigenvalues[-1])
 
@@ -44,8 +62,7 @@ def newton(solver: SolverState, _: Settings) -> Iterator[Iterate]:
         H = solver.oracle.hess(solver.x)
         # The variable that f does not hold has no slope, so any curvature leaves it where it is.
         system = H if only is None else H[only, only] * np.eye(len(H))
-        sizes = abs(_balanced_eigenvalues(system)).tolist()
-        if min(sizes) <= 4 * EPSILON * max(sizes):
+        if _is_singular(system):
             raise _singular()
         yield solver.step(newton_direction(system, solver.g), state=H)
 

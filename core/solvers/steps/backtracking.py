@@ -5,10 +5,9 @@ import math
 from core.base.params import Number, Settings
 from core.base.sources import NOCEDAL_WRIGHT
 
-from .base import VALUE_NOISE, Line, Rule, Search, Stepper, Trial
+from .base import VALUE_NOISE, Line, Rule, Search, Stepper, Trial, quick_tuple
 
 MAX_TRIALS = 5000
-_quickly = tuple.__new__  # builds a named tuple in half the time
 
 
 def sufficient_decrease(line: Line, trial: Trial, c: float) -> tuple[Trial, bool]:
@@ -27,14 +26,14 @@ def backtrack(line: Line, t: float = 1.0, c: float = 1e-4, shrink: float = 0.5) 
     too_high = line.value0 + 2 * VALUE_NOISE * abs(line.value0)
     for _ in range(MAX_TRIALS):
         if (value := value_at(t)) > too_high:  # most trials are, and need no closer look
-            trials.append(_quickly(Trial, (t, value, math.nan, None)))
+            trials.append(quick_tuple(Trial, (t, value, math.nan, None)))
         else:
-            trial, passed = sufficient_decrease(line, Trial(t, value), c)
+            trial, passed = sufficient_decrease(line, quick_tuple(Trial, (t, value, math.nan, None)), c)
             trials.append(trial)
             if value == line.value0 and not line.moves(t):
                 break
             if passed:
-                return Search(t, tuple(trials))
+                return quick_tuple(Search, (t, tuple(trials), ()))
         t *= shrink
     raise line.failure()
 

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from core.base.arrays import EPSILON, Array, norm
+from core.base.arrays import EPSILON, Array, moved, norm
 from core.base.params import Param, Settings
 from core.base.sources import Source
 from core.solvers.oracle import Oracle
 from core.solvers.status import Halt, Status
 
 VALUE_NOISE = 8 * EPSILON  # values of f that differ by a smaller share may differ by rounding alone
+quick_tuple = tuple.__new__  # builds a named tuple in half the time, given all its fields
 
 
 class Trial(NamedTuple):
@@ -55,7 +56,7 @@ class Line:
     def point(self, t: float) -> Array:
         """A search asks for the same point several times running."""
         if self._latest[0] != t:
-            self._latest = (t, self.x + t * self.d)
+            self._latest = (t, moved(self.x, t, self.d))
         return self._latest[1]
 
     def value(self, t: float) -> Trial:

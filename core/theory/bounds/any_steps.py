@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -77,7 +76,7 @@ def _spectrum(case: Case, validity: Validity) -> Promise:
     bounds = _along_eigenvectors(case, first, K)
     k, constants = first + np.arange(len(bounds)), constants_of(validity, K=K, R=float(bounds[0]))
     promise = Promise(k, bounds, case.distance[k], constants, case.run.distance_floor)
-    return replace(promise, note=late_note(validity), first=first)
+    return promise.but(note=late_note(validity), first=first)
 
 
 def _needs_eigenvalues(case: Case) -> bool:

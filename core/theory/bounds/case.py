@@ -252,6 +252,7 @@ def theorem(
     iterates, on balls around x*. The other fields are those of `Theorem`.
     """
     given = [Hypothesis(_QUADRATIC, True, "its Hessian is constant")] if quadratic else []
+    promise = per_case(promise)
 
     def check(case: Case) -> list[Hypothesis]:
         if obstacle := case.unfit if noisy else case.obstacle:

@@ -151,7 +151,7 @@ def _with_momentum(case: Case, validity: Validity, promise: Promise) -> Promise:
     gain = (
         max(1.0, loss / plain, math.sqrt(min(case.trace.steps, 1 / loss))) if any(_method(case)[1:]) else 1.0
     )
-    promise = replace(promise, floor=promise.floor * gain)
+    promise = promise.but(floor=promise.floor * gain)
     return promise if resolves(case, validity, loss / gain) else counted(promise, math.inf, resolved=False)
 
 
@@ -167,7 +167,7 @@ def _lyapunov(case: Case, validity: Validity) -> Promise:
     value = _first_value(case, certificate, validity.first)
     constants = _constants(case, validity, V=value, rho=certificate.rate)
     promise = linear(case, validity, Measure.DISTANCE, math.sqrt(value), 1 - certificate.rate, constants)
-    return _with_momentum(case, validity, replace(promise, rate=certificate.rate))
+    return _with_momentum(case, validity, promise.but(rate=certificate.rate))
 
 
 def _steps_on_quadratics(rate: float, share: float) -> float:
@@ -186,7 +186,7 @@ def _quadratic(case: Case, validity: Validity) -> Promise:
     rate = rate_on_quadratics(_method(case), curvature.m, curvature.M, _DOUBT)
     plain = linear(case, validity, Measure.DISTANCE, R, 1 - rate, _constants(case, validity, R=R, rho=rate))
     share = np.float64(accuracy_needed(case, validity, Measure.DISTANCE)) / (plain.bound[0] + plain.floor)
-    promise = replace(plain, bound=plain.bound * (1 + plain.k * (1 + rate)))
+    promise = plain.but(bound=plain.bound * (1 + plain.k * (1 + rate)))
     if plain.steps is not None:
         promise = counted(promise, _steps_on_quadratics(rate, float(share)), resolved=True)
     return _with_momentum(case, validity, promise)

@@ -1,7 +1,6 @@
 """The count of steps that a bound promises, and whether floating point lets the run keep that promise."""
 
 import math
-from dataclasses import replace
 
 from core.base.arrays import EPSILON, norm
 from core.base.text import short
@@ -83,7 +82,7 @@ def resolves(case: Case, validity: Validity, loss: float, searches: bool = True)
 def counted(promise: Promise, more: float, resolved: bool) -> Promise:
     """The promise with its count, `more` steps after its first iterate, or with the reason for none."""
     if not resolved:
-        return replace(promise, steps=None, uncounted=_UNRESOLVED)
+        return promise.but(steps=None, uncounted=_UNRESOLVED)
     if more < MOST_STEPS:
-        return replace(promise, steps=promise.first + math.ceil(max(more, 0.0)), uncounted="")
-    return replace(promise, steps=None, uncounted=TOO_MANY if more < math.inf else "")
+        return promise.but(steps=promise.first + math.ceil(max(more, 0.0)), uncounted="")
+    return promise.but(steps=None, uncounted=TOO_MANY if more < math.inf else "")

@@ -1,7 +1,6 @@
 """Rates for the heavy ball and for Nesterov's method. Their iterates can leave S."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -101,7 +100,7 @@ def _nesterov_convex(case: Case, validity: Validity) -> Promise:
     note = (
         f"From step {first}, with ‖x₀ − x*‖² replaced by the proof's own measure there, E = {short(energy)}."
     )
-    return replace(promise, constants={**promise.constants, "E": energy}, note=note)
+    return promise.but(constants={**promise.constants, "E": energy}, note=note)
 
 
 def _nesterov_strong(case: Case, validity: Validity) -> Promise:

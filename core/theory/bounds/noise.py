@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -60,7 +59,7 @@ def _promise(case: Case, validity: Validity) -> Promise:
         return promise
     kept, floor = slice(len(observed)), chance + len(t) * case.run.distance_floor
     note += f" It is held against the root mean square of {SEEDS} seeds."
-    return replace(promise, k=promise.k[kept], bound=bound[kept], observed=observed, floor=floor, note=note)
+    return promise.but(k=promise.k[kept], bound=bound[kept], observed=observed, floor=floor, note=note)
 
 
 NOISY_MEAN = theorem(

@@ -55,6 +55,12 @@ class Promise:
     first: int = 0  # the iterate that stands for x₀ in the statement
     uncounted: str = ""  # a clause that says why there is no count of steps
 
+    def but(self, **changes: Any) -> "Promise":
+        """As `dataclasses.replace`, which would take longer than most bounds take to compute."""
+        twin = object.__new__(Promise)
+        vars(twin).update(vars(self), **changes)
+        return twin
+
     @property
     def crossings(self) -> NDArray[np.int64]:
         """The iterates at which the run is above the bound by more than rounding."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from core.base.arrays import Array, Mask
+from core.base.cache import cached
 from core.problems.objectives.base import Objective, View
 
 RAYS = 160
@@ -16,6 +17,7 @@ _NODES = np.arange(GRID * GRID).reshape(GRID, GRID)
 _FROM = np.concatenate([_NODES[:, :-1].ravel(), _NODES[:-1].ravel()])
 _TO = np.concatenate([_NODES[:, 1:].ravel(), _NODES[1:].ravel()])
 _AXES = (_TO - _FROM) // GRID
+_SIDES = np.array([[_NODES[:, end], _NODES[end]] for end in (0, -1)])
 _SHARES = np.array([0.15, 0.35, 0.55, 0.75, 0.9, 1.0])  # of the way from the centre to the edge
 
 
@@ -72,19 +74,22 @@ def along_rays(
     return SamplePoints(points, (rings.reshape(2, -1), np.roll(rings, 1, axis=1).reshape(2, -1)), holds)
 
 
+def _bits(cells: Mask) -> int:
+    return int.from_bytes(np.packbits(cells, bitorder="little").tobytes(), "little")
+
+
 def _connected(mask: Mask, seeds: tuple[Any, Any]) -> Mask:
-    """The cells joined to the seeds. Each sweep takes in whole runs of cells, along rows and then columns."""
-    starts = [np.hstack([cells[:, :1], cells[:, 1:] & ~cells[:, :-1]]) for cells in (mask, mask.T)]
-    rows, columns = (np.cumsum(start).reshape(start.shape) for start in starts)
-    piece = np.zeros_like(mask)
-    piece[seeds] = True
-    size = 0
-    while size != (size := int(piece.sum())):
-        for runs in (rows, columns.T):
-            touched = np.zeros(mask.size + 1, dtype=bool)
-            touched[runs[piece]] = True
-            piece = touched[runs] & mask
-    return piece
+    """The cells joined to the seeds. As the bits of one integer, all cells take a step at once."""
+    rows, width = len(mask), mask.shape[1] + 1  # an empty column keeps the rows apart
+    allowed, start = np.zeros((2, rows, width), dtype=bool)
+    allowed[:, :-1], start[seeds] = mask, True
+    inside, piece, before = _bits(allowed), _bits(start), 0
+    while piece != before:
+        before, piece = piece, (piece | piece << 1 | piece >> 1 | piece << width | piece >> width) & inside
+    packed = np.frombuffer(piece.to_bytes(start.size // 8 + 1, "little"), np.uint8)
+    return (
+        np.unpackbits(packed, count=start.size, bitorder="little").reshape(rows, width)[:, :-1].astype(bool)
+    )
 
 
 def _bottoms(objective: Objective, left: Array, right: Array, falling: Array, rising: Array) -> Array:
@@ -100,23 +105,36 @@ def _bottoms(objective: Objective, left: Array, right: Array, falling: Array, ri
     return left + share * along
 
 
+class _Survey:
+    """f on the nodes of a box, and at the bottom of each valley that passes between two of them."""
+
+    def __init__(self, objective: Objective, box: View) -> None:
+        self.points = box.grid(GRID)[2]
+        self.values = objective.f(self.points)
+        cell = np.array([[box.right - box.left], [box.top - box.bottom]]) / (GRID - 1)
+        self.rises = objective.grad(self.points) * cell
+        # A valley thinner than a cell shows as a link along which the slope changes sign.
+        falling, rising = self.rises[_AXES, _FROM], self.rises[_AXES, _TO]
+        dips = (falling < 0) & (rising > 0)
+        self.left, self.right = _FROM[dips], _TO[dips]
+        self.bottoms = _bottoms(
+            objective, self.points[:, self.left], self.points[:, self.right], falling[dips], rising[dips]
+        )
+        self.depths = objective.f(self.bottoms)
+
+
+_survey = cached(80_000)(_Survey)  # as the start is dragged, the level changes and the boxes mostly stay
+
+
 class _Grid:
     """The nodes of one box that lie in the piece that holds the `known` points, or beside a thin part."""
 
     def __init__(self, objective: Objective, known: Array, level: float, low: Array, high: Array) -> None:
         self.low, self.high, self.cell = low, high, (high - low) / (GRID - 1)
-        self.points = View(low[0], high[0], low[1], high[1]).grid(GRID)[2]
-        self.excess = objective.f(self.points) - level
-        self.rises = objective.grad(self.points) * self.cell[:, None]
-        met = self.excess <= 0
-        # A valley thinner than a cell shows as a link along which the slope changes sign.
-        falling, rising = self.rises[_AXES, _FROM], self.rises[_AXES, _TO]
-        dips = (falling < 0) & (rising > 0) & ~(met[_FROM] & met[_TO])
-        left, right = _FROM[dips], _TO[dips]
-        bottoms = _bottoms(
-            objective, self.points[:, left], self.points[:, right], falling[dips], rising[dips]
-        )
-        deep = objective.f(bottoms) <= level
+        survey = _survey(objective, View(low[0], high[0], low[1], high[1]))
+        self.points, self.excess, self.rises = survey.points, survey.values - level, survey.rises
+        met, left, right = self.excess <= 0, survey.left, survey.right
+        deep = (survey.depths <= level) & ~(met[left] & met[right])
         met[left[deep]] = met[right[deep]] = True
         mask, seeds = met.reshape(GRID, GRID), self.index(known.T)
         mask[seeds] = True
@@ -126,7 +144,11 @@ class _Grid:
         self.piece = _connected(mask, seeds)
         piece = self.piece.ravel()
         self.within = piece & (self.excess <= 0)
-        self.found = np.hstack([known, self.points[:, self.within], bottoms[:, deep & piece[left]]])
+        found = (known, self.points[:, self.within], survey.bottoms[:, deep & piece[left]])
+        self.found = np.concatenate(found, axis=1)
+        # Where the piece meets the box: [[left, bottom], [right, top]].
+        self.exits = piece[_SIDES].any(axis=2)
+        self.escapes = bool(self.exits.any())
 
     def index(self, points: Array) -> tuple[Any, Any]:
         column, row = np.rint((points - self.low) / self.cell).clip(0, GRID - 1).astype(int).T
@@ -134,15 +156,6 @@ class _Grid:
 
     def holds(self, points: Array) -> Mask:
         return self.piece[self.index(points)] & ((self.low <= points) & (points <= self.high)).all(axis=1)
-
-    @property
-    def exits(self) -> Mask:
-        """Where the piece meets the box: [[left, bottom], [right, top]]."""
-        return np.array([[self.piece[:, end].any(), self.piece[end].any()] for end in (0, -1)])
-
-    @property
-    def escapes(self) -> bool:
-        return bool(self.exits.any())
 
     def extent(self) -> tuple[Array, Array]:
         inside = self.points[:, self.piece.ravel()]
