@@ -61,17 +61,25 @@ class Viewer:
                 self._jobs.append(job)
             else:
                 job.reply.cancel()
-            self._start_next()
+            if first := self._take_next():
+                _workers.submit(self._work, first)
         return job.reply
 
-    def _start_next(self) -> None:
+    def _take_next(self) -> _Job | None:
         self._jobs = [job for job in self._jobs if not job.reply.done()]
-        if self._jobs and not self._jobs[0].started and self._threads < MAX_THREADS:
-            self._jobs[0].started = True
-            self._threads += 1
-            _workers.submit(self._work, self._jobs[0])
+        if not self._jobs or self._jobs[0].started or self._threads >= MAX_THREADS:
+            return None
+        self._jobs[0].started = True
+        self._threads += 1
+        return self._jobs[0]
 
-    def _work(self, job: _Job) -> None:
+    def _work(self, job: _Job | None) -> None:
+        """A drag stays on one thread, and so on one core, whose caches then hold its code."""
+        while job:
+            job = self._finish(job)
+
+    def _finish(self, job: _Job) -> _Job | None:
+        """Returns the job that is due next."""
         number, uploads = job.message["id"], dict(self._uploads)  # an abandoned edit leaves them as they were
         try:
             fields = {} if job.reply.cancelled() else self._respond(job.message, uploads)
@@ -84,7 +92,7 @@ class Viewer:
                 self._forget_incoming(job.message)
                 job.reply.set_result(reply)
             self._threads -= 1
-            self._start_next()
+            return self._take_next()
 
     def _respond(self, message: Message, uploads: dict[str, Upload]) -> dict[str, Any]:
         if "chunk" in message:

@@ -3,7 +3,7 @@ import { expectedAxes, layoutFor, rangesFor, scaleOf } from "./axes.js";
 import { h, patch } from "./dom.js";
 import { fitted, following, zoomedBy } from "./framing.js";
 import { handleView } from "./handle.js";
-import { sketchKey, sketchLabels } from "./labels.js";
+import { rolesIn, sketchKey, sketchLabels } from "./labels.js";
 import { clipped, historyLayer, shownIn, traceLayer, trackLayer } from "./layers.js";
 import { theoremOpener, watchPointer } from "./pointer.js";
 import { readingAt } from "./readout.js";
@@ -50,8 +50,8 @@ export class ChartView {
     const svg = () => document.createElementNS("http://www.w3.org/2000/svg", "svg");
     this.sheets = [svg(), svg()];
     for (const sheet of this.sheets) Object.assign(sheet, { ariaHidden: "true" }).classList.add("sheet");
-    // Each sheet is a layer for the browser to compose, so the labels share one with what moves.
-    this.layers = [this.sheets[0], ...[svg(), svg()].map((part) => this.sheets[1].appendChild(part))];
+    // Each sheet is a layer for the browser to compose, so all that moves shares the second.
+    this.layers = [this.sheets[0], ...[svg(), svg(), svg()].map((part) => this.sheets[1].appendChild(part))];
     this.frame = frame;
     frame.append(this.plot, this.marks);
     this.resizes = new ResizeObserver(([{ contentRect }]) => {
@@ -234,12 +234,17 @@ export class ChartView {
     const playing = !whole && traces.some((trace) => trace.meta?.play);
     const sketched = this.simple && (!sameItems(this.plotted, traces) || playing);
     this.plot.classList.toggle("sketched", sketched);
-    const [still, moving, lettering] = this.layers;
-    const common = [scale.key, themeName(), ...traces];
-    this.paintLayer(still, [...common, sketched, whole, chart.x.title], () => [
-      clipped(scale, sketched && traceLayer(drawing)),
+    const [still, lines, moving, lettering] = this.layers;
+    const look = [scale.key, themeName()];
+    const common = [...look, ...traces];
+    // A drag changes the runs and seldom their backdrop, which is costly to paint. Playback changes neither.
+    const isStill = (/** @type {Trace} */ trace) => !whole || chart.backdrop.includes(trace);
+    const [under, over] = [true, false].map((side) => (sketched ? traces.filter((one) => isStill(one) === side) : []));
+    this.paintLayer(still, [...look, ...under, whole, chart.x.title, ...rolesIn(traces)], () => [
+      clipped(scale, traceLayer({ ...drawing, traces: under })),
       sketchKey(drawing),
     ]);
+    this.paintLayer(lines, [...look, ...over], () => [clipped(scale, traceLayer({ ...drawing, traces: over }))]);
     this.paintLayer(moving, [...common, position, whole, index, chart.grid, ...tracks], () => [
       clipped(scale, [historyLayer(drawing), trackLayer(drawing)]),
     ]);

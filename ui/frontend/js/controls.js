@@ -1,5 +1,5 @@
 // Lists, tabs, switches, text boxes, buttons, file pickers and grids.
-import { h, iconButton } from "./dom.js";
+import { h, iconButton, setValue } from "./dom.js";
 import { frozenOffline, idOf, refusalOf, refused, textInput } from "./inputs.js";
 import { defineBlocks } from "./registry.js";
 import { edit, isPending } from "./session.js";
@@ -11,7 +11,7 @@ import { colour } from "./theme.js";
 function select({ name, label, value, options, bare }) {
   /** @type {Hook} */
   const hook = (element) => {
-    if (!isPending(name)) element.value = value;
+    if (!isPending(name)) setValue(element, value);
   };
   const props = { name, id: idOf(name), "aria-label": bare && label, disabled: frozenOffline(name), hook };
   const list = h(
@@ -139,7 +139,7 @@ function grid({ name, columns, rows }) {
   const cell = (text, row, column) => {
     /** @type {Hook} */
     const hook = (input) => {
-      if (document.activeElement !== input && !isPending(name) && !refused(name)) input.value = text;
+      if (document.activeElement !== input && !isPending(name) && !refused(name)) setValue(input, text);
     };
     const props = { type: "text", "aria-label": `${columns[column]}, row ${row + 1}`, disabled: frozenOffline(name) };
     return h("td", {}, h("input", { ...props, hook, onchange: ({ target }) => send(typed(target)) }));

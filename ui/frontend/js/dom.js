@@ -88,6 +88,11 @@ function patchChildren(parent, wanted) {
 /** @param {Element} parent @param {any[]} nodes */
 export const patch = (parent, nodes) => patchChildren(parent, flattened(nodes));
 
+/** Browsers look through the whole form whenever a value is set, even the same one. @type {(control: any, value: unknown) => void} */
+export function setValue(control, value) {
+  if (control.value !== String(value)) control.value = value;
+}
+
 /** @type {Record<string, string>} */
 const ICONS = {
   play: "M5 3l9 5-9 5z",

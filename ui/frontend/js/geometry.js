@@ -1,6 +1,8 @@
 // From values to pixels and SVG paths.
 const FAR = 2e4; // pixels; browsers draw longer lines wrongly
 const NEAR = { left: -FAR, right: FAR, top: -FAR, bottom: FAR };
+const DECIMALS = Array.from({ length: 100 }, (_, n) => String(n / 100).slice(1));
+const STRAIGHT = 0.05; // pixels by which a line may pass a point that it leaves out
 
 /** @param {Json} _ @param {boolean} flipped */
 export function axisScale({ type, range, _offset, _length }, flipped) {
@@ -23,8 +25,14 @@ export function axisScale({ type, range, _offset, _length }, flipped) {
   };
 }
 
+/** To two decimals. A whole number becomes text far sooner than a fraction does. @param {number} pixel */
+function pixelText(pixel) {
+  const hundredths = Math.round(Math.abs(pixel) * 100);
+  return (pixel < 0 && hundredths ? "-" : "") + Math.floor(hundredths / 100) + (DECIMALS[hundredths % 100] ?? "");
+}
+
 /** @param {number} x @param {number} y */
-export const pixelPair = (x, y) => `${Math.round(x * 100) / 100},${Math.round(y * 100) / 100}`;
+export const pixelPair = (x, y) => `${pixelText(x)},${pixelText(y)}`;
 /** @param {number} pixel */
 const clamped = (pixel) => Math.max(-1e6, Math.min(1e6, pixel));
 /** @param {number} x @param {number} y */
@@ -36,6 +44,8 @@ export const areaOf = ({ x, y }) => ({ left: x.start, right: x.end, top: y.start
 // The shares of a segment between which it is inside a box, or none.
 /** @type {(x0: number, y0: number, x1: number, y1: number, box: ReturnType<typeof areaOf>) => number[]} */
 export function sharesInside(x0, y0, x1, y1, { left, right, top, bottom }) {
+  if (Math.min(x0, x1) > left && Math.max(x0, x1) < right && Math.min(y0, y1) > top && Math.max(y0, y1) < bottom)
+    return [0, 1];
   const [a, b, c, d] = [
     (left - x0) / (x1 - x0),
     (right - x0) / (x1 - x0),
@@ -56,29 +66,60 @@ export function indexAt(path, position) {
   return { index, share: kept || index === path.x.length - 1 ? 0 : position - index };
 }
 
+/**
+ * A line without the points that add nothing to its look: a linear rate's hundreds lie on one straight piece.
+ * @param {Numbers} xs @param {Numbers} ys
+ */
+export function straightened(xs, ys) {
+  /** @type {Record<"xs" | "ys", number[]>} */
+  const kept = { xs: [], ys: [] };
+  for (let from = 0; from < xs.length; from = endOfStraight(xs, ys, from)) {
+    kept.xs.push(xs[from]);
+    kept.ys.push(ys[from]);
+  }
+  return kept;
+}
+
+/** The last point of the straight piece from this one. @param {Numbers} xs @param {Numbers} ys @param {number} from */
+function endOfStraight(xs, ys, from) {
+  const dx = xs[from + 1] - xs[from];
+  const dy = ys[from + 1] - ys[from];
+  // Every point is within half the allowance of the first step's line, so the chord is too.
+  const allowed = (STRAIGHT / 2) * Math.sqrt(dx * dx + dy * dy);
+  let end = from + 1;
+  for (; end + 1 < xs.length; end++) {
+    const aside = (xs[end + 1] - xs[from]) * dy - (ys[end + 1] - ys[from]) * dx;
+    const onward = (xs[end + 1] - xs[end]) * dx + (ys[end + 1] - ys[end]) * dy;
+    if (!(Math.abs(aside) < allowed && onward > 0 && isNear(xs[from], ys[from]) && isNear(xs[end + 1], ys[end + 1]))) break;
+  }
+  return end;
+}
+
 // `ends[i]` is the length of `d` up to point i, so that playback only has to slice it.
 /** @param {Numbers} xs @param {Numbers} ys */
 export function polyline(xs, ys, closed = false) {
   const ends = new Int32Array(xs.length);
   let d = "";
-  let [penX, penY] = [NaN, NaN];
-  for (let i = 0; i < xs.length; i++) {
-    const [x, y, x0, y0] = [xs[i], ys[i], xs[i - 1], ys[i - 1]];
+  // Plain variables, since unpacking a list for each point would take most of the time.
+  let penX = NaN;
+  let penY = NaN;
+  for (let i = 0, x0 = NaN, y0 = NaN; i < xs.length; x0 = xs[i], y0 = ys[i++]) {
+    const x = xs[i];
+    const y = ys[i];
+    const before = d.length;
     if (!Number.isFinite(x + y)) penX = NaN;
     else if (isNear(x, y) && (isNear(x0, y0) || !Number.isFinite(x0 + y0))) {
-      if (!(Math.abs(x - penX) + Math.abs(y - penY) < 0.4)) {
-        d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(x, y);
-        [penX, penY] = [x, y];
-      }
-    } else if (closed) {
-      d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(clamped(x), clamped(y));
-      [penX, penY] = [x, y];
-    } else if (Number.isFinite(x0 + y0)) {
+      if (!(Math.abs(x - penX) + Math.abs(y - penY) < 0.4)) d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(x, y);
+    } else if (closed) d += (Number.isNaN(penX) ? "M" : "L") + pixelPair(clamped(x), clamped(y));
+    else if (Number.isFinite(x0 + y0)) {
       const [from, to] = sharesInside(x0, y0, x, y, NEAR).map((share) =>
         pixelPair(x0 + share * (x - x0), y0 + share * (y - y0)),
       );
       if (from) d += `M${from}L${to}`;
-      [penX, penY] = [x, y];
+    }
+    if (d.length > before) {
+      penX = x;
+      penY = y;
     }
     ends[i] = d.length;
   }
@@ -90,13 +131,13 @@ export function polyline(xs, ys, closed = false) {
 export function dotted(xs, ys, spacing) {
   const ends = new Int32Array(xs.length);
   let d = "";
-  let [lastX, lastY, priorX, priorY] = [NaN, NaN, NaN, NaN];
-  for (let i = 0; i < xs.length; i++) {
-    const crowded =
-      Math.min(Math.hypot(xs[i] - lastX, ys[i] - lastY), Math.hypot(xs[i] - priorX, ys[i] - priorY) || 0) < spacing;
-    if (isNear(xs[i], ys[i]) && (!crowded || Number.isNaN(priorX))) {
+  /** @type {(i: number, other: number) => boolean} */
+  const close = (i, other) => (xs[i] - xs[other]) ** 2 + (ys[i] - ys[other]) ** 2 < spacing ** 2;
+  for (let i = 0, last = -1, prior = -1; i < xs.length; i++) {
+    if (isNear(xs[i], ys[i]) && (prior < 0 || !(close(i, last) || close(i, prior)))) {
       d += `M${pixelPair(xs[i], ys[i])}h0`;
-      [priorX, priorY, lastX, lastY] = [lastX, lastY, xs[i], ys[i]];
+      prior = last;
+      last = i;
     }
     ends[i] = d.length;
   }

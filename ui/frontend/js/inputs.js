@@ -1,5 +1,5 @@
 // What controls share. Each shows the screen's value, except while the person's own is still on its way.
-import { h } from "./dom.js";
+import { h, setValue } from "./dom.js";
 import { edit, isPending } from "./session.js";
 import { state } from "./state.js";
 
@@ -33,7 +33,7 @@ export function textInput(tag, { name, value, grows }, props) {
       if (Number.isInteger(at) && document.activeElement === input) input.setSelectionRange(at, at + 1);
     }
     const typing = input.dirty && document.activeElement === input;
-    if (!typing && !(input.sent && (isPending(name) || refused(name))) && input.value !== value) input.value = value;
+    if (!typing && !(input.sent && (isPending(name) || refused(name)))) setValue(input, value);
     if (!isPending(name) && !refused(name)) input.sent = false;
     if (grows) fitHeight(input);
   };

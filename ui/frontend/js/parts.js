@@ -45,7 +45,11 @@ export function assemble(manifest, raw, known) {
       return { shape: value.shape, numbers: new Numbers(fromBase64(value.$bytes).buffer) };
     }
     if (value.$table) return lookUp(value.$table, resolve(value.index, into));
-    if (!value.$part) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolve(item, into)]));
+    if (!value.$part) {
+      const copy = { ...value };
+      for (const key in copy) if (typeof copy[key] === "object") copy[key] = resolve(copy[key], into);
+      return copy;
+    }
     if (!known.has(value.$part)) {
       const inner = new Map();
       known.set(value.$part, { raw: raw[value.$part], inner, value: resolve(raw[value.$part], inner) });

@@ -1,6 +1,6 @@
 // A figure as pgfplots source: a whole document, whose tikzpicture can also be copied into another.
 import { areaOf } from "./geometry.js";
-import { outlineOf } from "./sketch.js";
+import { shapesOf } from "./sketch.js";
 import { isPlainMaths, texMarkup, texText } from "./tex.js";
 import { colour, lineScale } from "./theme.js";
 import { cutLine, cutRing, font, length, thinned, Tikz } from "./tikz.js";
@@ -60,7 +60,7 @@ class AxisWriter {
 
 /** @param {Trace} trace @param {Scale} scale */
 function pixelsOf(trace, scale) {
-  const { xs, ys } = outlineOf(trace, scale);
+  const { xs, ys } = shapesOf(trace, scale);
   const points = Array.from(xs, (x, n) => [x, ys[n]]);
   return trace.line.shape === "hv"
     ? points.flatMap((point, n) => (n ? [[point[0], ys[n - 1]], point] : [point]))

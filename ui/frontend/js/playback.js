@@ -1,8 +1,10 @@
 // The playback bar and the overlay switches. Neither needs the server while the iterate's frames are here.
 import { writeAddress } from "./address.js";
-import { h, iconButton } from "./dom.js";
+import { h, iconButton, setValue } from "./dom.js";
 import { schedule, refresh } from "./session.js";
 import { chosenStep, frameIndex, lastStep, shownOverlays, state } from "./state.js";
+
+const COUNT = new Intl.NumberFormat("en");
 
 let settleTimer = 0;
 let menuOpen = false;
@@ -125,7 +127,7 @@ export function playbackView() {
   const [k, last, playing] = [chosenStep(), lastStep(), state.position !== null];
   /** @type {Hook} */
   const hook = (input) => {
-    input.value = k;
+    setValue(input, k);
     input.style.setProperty("--filled", `${(100 * k) / (last || 1)}%`);
   };
   const bar =
@@ -148,7 +150,7 @@ export function playbackView() {
         hook,
         oninput: ({ target }) => chooseStep(Number(target.value)),
       }),
-      h("span.count", {}, `step ${k.toLocaleString("en")} of ${last.toLocaleString("en")}`),
+      h("span.count", {}, `step ${COUNT.format(k)} of ${COUNT.format(last)}`),
     );
   const overlays = overlaysView();
   return (bar || overlays) && h("div.playback", {}, bar, overlays);

@@ -1,6 +1,6 @@
 // Draws simple Plotly traces as SVG, far quicker than Plotly can: for drags and for playback.
 import { h } from "./dom.js";
-import { dotted, indexAt, pixelPair, polyline } from "./geometry.js";
+import { dotted, indexAt, pixelPair, polyline, straightened } from "./geometry.js";
 import { colour, lineScale, textScale } from "./theme.js";
 
 const shapesOfTraces = new WeakMap();
@@ -76,28 +76,41 @@ export function label(text, x, y, tint, anchor = "start") {
   );
 }
 
-/** @type {(trace: Trace, scale: Scale) => Json & { xs: Float64Array, ys: Float64Array }} */
-function shapesOf(trace, scale) {
+/** @param {number[]} values @param {AxisScale} _ */
+function pixelsOf(values, { toPixel }) {
+  const pixels = [];
+  for (let i = 0; i < values.length; i++) pixels.push(toPixel(values[i]));
+  return pixels;
+}
+
+/** @type {(trace: Trace, scale: Scale) => Json & { xs: number[], ys: number[] }} */
+export function shapesOf(trace, scale) {
   let shapes = shapesOfTraces.get(trace);
   if (shapes?.key !== scale.key) {
-    const [xs, ys] = [Float64Array.from(trace.x, scale.x.toPixel), Float64Array.from(trace.y, scale.y.toPixel)];
-    shapes = { key: scale.key, xs, ys };
+    shapes = { key: scale.key, xs: pixelsOf(trace.x, scale.x), ys: pixelsOf(trace.y, scale.y) };
     shapesOfTraces.set(trace, shapes);
   }
   return shapes;
 }
 
+/** @type {(trace: Trace, scale: Scale) => { xs: number[], ys: number[] }} */
+function cornersOf(trace, scale) {
+  const shapes = shapesOf(trace, scale);
+  return (shapes.corners ??= straightened(shapes.xs, shapes.ys));
+}
+
 /** Where a trace has ink, in pixels. @param {Trace} trace @param {Scale} scale */
 export function outlineOf(trace, scale) {
-  const [{ xs, ys }, joined] = [shapesOf(trace, scale), trace.mode.includes("lines")];
+  const joined = trace.mode.includes("lines");
+  const { xs, ys } = joined ? cornersOf(trace, scale) : shapesOf(trace, scale);
   const width = joined ? Math.max(trace.line.width, trace.meta?.dots ? 4 : 0) : Number(trace.marker.size) || 8;
   return { xs, ys, joined, radius: (width * lineScale()) / 2 };
 }
 
 /** @param {Trace} trace @param {Scale} scale */
 function lineOf(trace, scale) {
-  const shapes = shapesOf(trace, scale);
-  return (shapes.line ??= polyline(shapes.xs, shapes.ys, Boolean(trace.fill)));
+  const { xs, ys } = cornersOf(trace, scale);
+  return (shapesOf(trace, scale).line ??= polyline(xs, ys, Boolean(trace.fill)));
 }
 
 /** @param {Trace} trace @param {Scale} scale @param {boolean} dimmed */
@@ -138,7 +151,7 @@ export function sketchHistory(trace, scale, position, whole) {
   const head = Math.abs(x) + Math.abs(y) < 2e4 ? pixelPair(x, y) : "";
   /** @param {{ d: string, ends: Int32Array }} _ */
   const upTo = ({ d, ends }) => d.slice(0, ends[index]);
-  const drawn = whole ? "" : upTo(lineOf(trace, scale));
+  const drawn = whole ? "" : upTo((shapes.everyStep ??= polyline(xs, ys)));
   return [
     drawn && stroke(drawn + (share && head ? `L${head}` : ""), color, width),
     trace.meta.dots && dots(upTo((shapes.dots ??= dotted(xs, ys, 5))), color, 5),

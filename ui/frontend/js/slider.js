@@ -1,5 +1,5 @@
 // A slider, with its number box, its named values, and marks at the values that theory singles out.
-import { h } from "./dom.js";
+import { h, setValue } from "./dom.js";
 import { frozenOffline, idOf, refusalOf, textInput } from "./inputs.js";
 import { nearestStop, prefetch } from "./prefetch.js";
 import { defineBlocks } from "./registry.js";
@@ -59,7 +59,7 @@ export function slider(block) {
   const paint = (input) => input.style.setProperty("--filled", `${(100 * input.value) / (stops.length - 1)}%`);
   /** @type {Hook} */
   const hook = (input) => {
-    if (state.held !== name && !isPending(name)) input.value = nearestStop(block);
+    if (state.held !== name && !isPending(name)) setValue(input, nearestStop(block));
     paint(input);
   };
   /** @type {Handler} */

@@ -41,6 +41,7 @@ export const theme = {
 
 /** @type {{ name: string, lettering: number }} */
 let appearance = null;
+const wideScreen = matchMedia("(min-width: 1800px)");
 
 /** Draws in another theme and size of lettering than the page's. @type {<T>(wanted: typeof appearance, draw: () => T) => T} */
 export function withAppearance(wanted, draw) {
@@ -72,16 +73,21 @@ export function followHostTheme(element) {
 export function textScale() {
   if (appearance) return appearance.lettering;
   if (state.browserKeys.get("view") === "present") return Math.max(1, Math.min(innerWidth / 940, innerHeight / 530));
-  return innerWidth >= 1800 ? 1.25 : 1;
+  return wideScreen.matches ? 1.25 : 1;
 }
+
+/** @type {Record<string, Map<string, string>>} */
+const resolved = { light: new Map(), dark: new Map() };
 
 /** @param {string} name */
 export function colour(name) {
+  const known = resolved[themeName()];
+  if (known.has(name)) return known.get(name);
   const [, token, opacity] = /^@(\w+)(?:\/([\d.]+))?$/.exec(name) ?? [];
   const hex = PALETTES[themeName()][token];
   if (!hex) return name;
   const channels = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-  return opacity ? `rgba(${channels},${opacity})` : hex;
+  return known.set(name, opacity ? `rgba(${channels},${opacity})` : hex).get(name);
 }
 
 /** A copy of a Plotly trace or layout with its colours resolved. @type {(value: any, isColour?: boolean) => any} */
