@@ -20,7 +20,8 @@ from .cancel import Cancelled
 S = TypeVar("S")
 T = TypeVar("T")
 # Long work calls this often, with a function that gives its result so far. The call may pause or raise.
-Checkpoint = Callable[[Callable[[], T]], None]
+# It may return a time, by `time.perf_counter`, before which another call would do nothing.
+Checkpoint = Callable[[Callable[[], T]], float | None]
 Work = Callable[[Checkpoint[T] | None], T]
 
 WATCHED_FOR = 3.0  # seconds after a request, during which its job is not dropped to make room
@@ -98,13 +99,13 @@ class Timer:
     def __init__(self, seconds: float, clock: Callable[[], float] | None = None) -> None:
         own = isinstance(threading.current_thread(), _Task)
         self._clock = clock or (time.thread_time if own else time.perf_counter)
-        self._end, self._not_before = self._clock() + seconds, time.perf_counter() + seconds
+        self._end, self.not_before = self._clock() + seconds, time.perf_counter() + seconds
 
     def expired(self) -> bool:
-        if (now := time.perf_counter()) < self._not_before:  # much the cheaper clock
+        if (now := time.perf_counter()) < self.not_before:  # much the cheaper clock
             return False
-        self._not_before = now + self._end - self._clock()
-        return self._not_before <= now
+        self.not_before = now + self._end - self._clock()
+        return self.not_before <= now
 
 
 class _Task(threading.Thread, Generic[T]):
@@ -158,7 +159,7 @@ class _Task(threading.Thread, Generic[T]):
         self._spent = time.thread_time() - self._began
         self._paused.release()
 
-    def _checkpoint(self, so_far: Callable[[], T]) -> None:
+    def _checkpoint(self, so_far: Callable[[], T]) -> float:
         if self._timer.expired():
             self.value = so_far()
             self._end_slice()
@@ -166,6 +167,7 @@ class _Task(threading.Thread, Generic[T]):
             if self._cancelled:
                 raise Cancelled
             self._begin_slice()
+        return self._timer.not_before
 
 
 # Python runs one thread at a time. If every long job took its share, a quick answer would wait for them all.
@@ -224,9 +226,10 @@ def _try_here(work: Work[T], seconds: float) -> T | None:
     """The result, if that much processor time is enough. Otherwise the work is lost."""
     timer = Timer(seconds, time.thread_time)
 
-    def checkpoint(_: object) -> None:
+    def checkpoint(_: object) -> float:
         if timer.expired():
             raise Cancelled
+        return timer.not_before
 
     with suppress(Cancelled):
         return work(checkpoint)

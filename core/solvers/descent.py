@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from core.base import work
 from core.base.arrays import Array
 from core.problems.objectives.base import Curvature, Objective
 
@@ -15,8 +16,7 @@ from .stopping import Stopping
 from .termination import TerminationCheck
 from .trace import Trace
 
-# Called before each evaluation of f, with a function that gives the trace so far. It may block or raise.
-Checkpoint = Callable[[Callable[[], Trace]], None]
+Checkpoint = work.Checkpoint[Trace]  # called before evaluations of f
 
 
 def descend(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from time import perf_counter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from core.problems.objectives.base import Curvature, Objective, OfXAndY
 from .judgement import PoleFinder
 from .status import Halt, Status
 
-_PAUSE_EVERY = 64  # of the quickest evaluations, one takes the ordinary way, where a run can pause
+_PAUSE_EVERY = 64  # of the quickest evaluations
 
 
 class Oracle:
@@ -29,34 +30,45 @@ class Oracle:
         self.noise = noise
         self.f_count = self.grad_count = self.hess_count = 0
         self.first_pole = first_pole
-        self.pause: Callable[[], None] | None = None  # lets long work be suspended or cancelled
+        self.pause: Callable[[], float | None] | None = None  # a `Checkpoint` of long work
+        self._next_pause = 0.0
         self._find_curvature = curvature
         self._random = np.random.default_rng(seed) if noise else None
 
+    def _offer_pause(self) -> None:
+        if self.pause and perf_counter() >= self._next_pause:
+            self._next_pause = self.pause() or 0.0
+
     def f(self, x: Array) -> float:
-        if self.pause:
-            self.pause()
+        self._offer_pause()
         self.f_count += 1
         value = float(self.objective.f(x))
         return value if value == value else math.inf
 
-    def along(self, x: Array, d: Array) -> Callable[[float], float]:
-        """t ↦ f(x + t·d), for a search that will try many steps."""
-        if not isinstance(self.objective.f, OfXAndY):
-            return lambda t: self.f(x + t * d)
-        function, (x0, x1), (d0, d1) = self.objective.f.function, x.tolist(), d.tolist()
+    def shrink_under(
+        self, ceiling: float, x: Array, d: Array, t: float, shrink: float, most: int
+    ) -> tuple[list[float], list[float]]:
+        """Ever shorter steps from t, and f(x + t·d) at each, until it is at most the ceiling.
 
-        def on_floats(t: float) -> float:
+        It may stop sooner, so that a run can pause. Most of a backtracking run's time is spent here.
+        """
+        steps, values = [], []
+        if isinstance(f := self.objective.f, OfXAndY):
+            self._offer_pause()
+            function, (x0, x1), (d0, d1) = f.function, x.tolist(), d.tolist()
             try:
-                value: float = function(x0 + t * d0, x1 + t * d1)
+                for _ in range(min(most, _PAUSE_EVERY)):
+                    if (value := function(x0 + t * d0, x1 + t * d1)) != value:
+                        break
+                    steps.append(t)
+                    values.append(value)
+                    if value <= ceiling:
+                        break
+                    t *= shrink
             except OverflowError:
-                value = math.nan
-            if value != value or not self.f_count % _PAUSE_EVERY:
-                return self.f(x + t * d)
-            self.f_count += 1
-            return value
-
-        return on_floats
+                pass
+            self.f_count += len(steps)
+        return (steps, values) if steps else ([t], [self.f(x + t * d)])
 
     def grad(self, x: Array) -> Array:
         self.grad_count += 1

@@ -1,6 +1,7 @@
 """The contour map under the paths, as filled lines, which are far quicker to send and draw than a grid."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -15,8 +16,11 @@ from ui.widgets.chart import DASHED, Field, PlotlyTrace, area, line, markers
 
 GRID, FINE_GRID = 161, 641
 LEVELS = 13
+_SAMPLED = 7  # of this many nodes, one helps to choose the levels
 INDEFINITE = "indefinite"
 _SLIVER = 0.015  # of a cell
+_TURN = np.linspace(0, 2 * np.pi, 121)
+_CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
 _GAP = np.full((1, 2), np.nan)
 
 
@@ -34,7 +38,7 @@ def padded(view: View) -> View:
 
 
 def _joined(rings: list[Array], view: View) -> tuple[Array, Array]:
-    points = np.vstack([part for ring in rings for part in (ring, _GAP)] or [_GAP])
+    points = np.concatenate([part for ring in rings for part in (ring, _GAP)] or [_GAP])
     # Single precision halves the text, and is far finer than a pixel unless the view is tiny.
     coarse = view.right - view.left > 1e-3 * max(map(abs, view)) > 1e-30
     x, y = np.ascontiguousarray(points.T, dtype=np.float32 if coarse else float)
@@ -74,8 +78,7 @@ def _ellipses(objective: Objective, view: View, heights: Array) -> list[tuple[Ar
     """A bowl's contours, exactly. A grid would break a narrow one into beads."""
     assert objective.matrix is not None
     eigenvalues, vectors = np.linalg.eigh(objective.matrix)
-    turn = np.linspace(0, 2 * np.pi, 121)
-    unit = (vectors / np.sqrt(eigenvalues) @ np.array([np.cos(turn), np.sin(turn)])).T
+    unit = (vectors / np.sqrt(eigenvalues) @ _CIRCLE).T
     return [_joined([objective.minima[0].x + np.sqrt(2 * height) * unit], view) for height in heights]
 
 
@@ -91,7 +94,8 @@ def _heights(objective: Objective, excess: Array) -> Array:
     finite = excess[np.isfinite(excess)]
     if not len(finite):
         return np.zeros(0)
-    low, middle, high = np.quantile(finite[:: 1 + len(finite) // 4000], [0.002, 0.4, 0.9])
+    ordered = np.sort(finite[:: 1 + len(finite) // 4000])
+    low, middle, high = np.interp([0.002, 0.4, 0.9], np.linspace(0, 1, len(ordered)), ordered)
     if middle > low:  # one steep wall in view must not take every level
         high = min(high, 50 * middle)
     if not high > low:
@@ -113,6 +117,15 @@ def _traced(objective: Objective, view: View, excess: Array, heights: Array) -> 
 
 def _values(objective: Objective, points: Array) -> Array:
     return np.broadcast_to(objective.f(points), points.shape[1])
+
+
+@lru_cache(maxsize=2)
+def _nodes(view: View) -> Array:
+    return view.grid(GRID)[2]
+
+
+def _on_the_grid(objective: Objective, view: View) -> Array:
+    return _values(objective, _nodes(view)).reshape(GRID, GRID)
 
 
 def _indefinite(objective: Objective, view: View, points: Array, defined: Array) -> list[PlotlyTrace]:
@@ -140,22 +153,28 @@ class Contours:
 
     def __init__(self, objective: Objective, view: View) -> None:
         self._objective, self._view = objective, view
-        _, _, points = view.grid(GRID)
-        z = _values(objective, points).reshape(GRID, GRID)
-        defined = np.isfinite(z)
+        self._exact, self._over, self.has_indefinite = True, list[PlotlyTrace](), False
+        if objective.lowest is not None and objective.convex and _is_basin(objective, view):
+            # A slider of the bowl's shape needs new contours at each move, and seldom the whole grid.
+            base = self._base = objective.lowest
+            self._heights = _heights(objective, _values(objective, _nodes(view)[:, ::_SAMPLED]) - base)
+            self._bands = _ellipses(objective, view, self._heights)
+            self.grid = Field(view, base, lambda: _on_the_grid(objective, view) - base)
+        else:
+            self._trace(_on_the_grid(objective, view))
+        self.traces = self._traces()
+
+    def _trace(self, z: Array) -> None:
+        objective, view, defined = self._objective, self._view, np.isfinite(z)
         least = float(z[defined].min()) if defined.any() else 0.0
         self._base = least if objective.lowest is None else min(least, objective.lowest)
         self._heights = heights = _heights(objective, z - self._base)
-        self._exact = not len(heights) or (objective.lowest is not None and _is_basin(objective, view))
-        if self._exact:
-            self._bands = _ellipses(objective, view, heights) if len(heights) else []
-        else:
-            self._bands = _traced(objective, view, z - self._base, heights)
-        shade = _indefinite(objective, view, points, defined)
-        self._over = (*shade, *_outside(objective, view, defined))
+        self._exact = not len(heights)
+        self._bands = [] if self._exact else _traced(objective, view, z - self._base, heights)
+        shade = _indefinite(objective, view, _nodes(view), defined)
+        self._over = [*shade, *_outside(objective, view, defined)]
         self.has_indefinite = bool(shade)
-        self.grid = Field(view, least, z - least)
-        self.traces = self._traces()
+        self.grid = Field(view, least, lambda: z - least)
 
     def _traces(self) -> Kept[PlotlyTrace]:
         style = {"fill": "toself", "fillcolor": "@contour/0.045"}

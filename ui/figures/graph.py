@@ -67,7 +67,7 @@ def _curve(objective: Objective, left: float, right: float) -> tuple[tuple[Plotl
         x = np.array([[*places[[a, b, b, a]], np.nan] for a, b in gaps]).ravel()
         traces.append(area(x, np.tile([-tall, -tall, tall, tall, np.nan], len(gaps)), "@muted/0.15"))
     least = float(values[defined].min()) if defined.any() else 0.0
-    return tuple(traces), Field(View(left, right, 0, 1), least, (values - least)[None])
+    return tuple(traces), Field(View(left, right, 0, 1), least, lambda: (values - least)[None])
 
 
 def _height_range(objective: Objective, left: float, right: float, start: float) -> tuple[float, float]:

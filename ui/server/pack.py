@@ -127,7 +127,7 @@ class Packer:
                 "index": self._part(_binary(value.index.astype(float), precise=False)),
             }
         if isinstance(value, Field):
-            return self._part(fields | {"values": _binary(value.values, precise=False)})
+            return self._part(fields | {"values": _binary(value.values(), precise=False)})
         if isinstance(value, Chart):
             return fields | self._chart(value)
         return self._part(fields) if isinstance(value, Group) else fields

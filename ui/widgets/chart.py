@@ -62,7 +62,7 @@ class Field:
 
     covers: View
     base: float
-    values: Array
+    values: Callable[[], Array]  # a drag seldom needs them
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Shrink the step until it is good enough."""
 
 import math
+from itertools import repeat
 
 from core.base.params import Number, Settings
 from core.base.sources import NOCEDAL_WRIGHT
@@ -8,6 +9,7 @@ from core.base.sources import NOCEDAL_WRIGHT
 from .base import VALUE_NOISE, Line, Rule, Search, Stepper, Trial, quick_tuple
 
 MAX_TRIALS = 5000
+_TRIAL, _NO_SLOPE, _NO_GRADIENT = repeat(Trial), repeat(math.nan), repeat(None)
 
 
 def sufficient_decrease(line: Line, trial: Trial, c: float) -> tuple[Trial, bool]:
@@ -22,15 +24,15 @@ def sufficient_decrease(line: Line, trial: Trial, c: float) -> tuple[Trial, bool
 
 def backtrack(line: Line, t: float = 1.0, c: float = 1e-4, shrink: float = 0.5) -> Search:
     line.require_descent()
-    trials, value_at = [], line.oracle.along(line.x, line.d)
-    too_high = line.value0 + 2 * VALUE_NOISE * abs(line.value0)
-    for _ in range(MAX_TRIALS):
-        if (value := value_at(t)) > too_high:  # most trials are, and need no closer look
-            trials.append(quick_tuple(Trial, (t, value, math.nan, None)))
-        else:
-            trial, passed = sufficient_decrease(line, quick_tuple(Trial, (t, value, math.nan, None)), c)
-            trials.append(trial)
-            if value == line.value0 and not line.moves(t):
+    trials: list[Trial] = []
+    too_high = line.value0 + 2 * VALUE_NOISE * abs(line.value0)  # most trials are, and need no closer look
+    while room := MAX_TRIALS - len(trials):
+        steps, values = line.oracle.shrink_under(too_high, line.x, line.d, t, shrink, room)
+        trials += map(quick_tuple, _TRIAL, zip(steps, values, _NO_SLOPE, _NO_GRADIENT, strict=False))
+        t = steps[-1]
+        if not values[-1] > too_high:
+            trials[-1], passed = sufficient_decrease(line, trials[-1], c)
+            if values[-1] == line.value0 and not line.moves(t):
                 break
             if passed:
                 return quick_tuple(Search, (t, tuple(trials), ()))
