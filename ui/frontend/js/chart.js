@@ -147,8 +147,10 @@ export class ChartView {
       layoutFor(this.chart, ranges, this.size, this.camera),
       config,
     );
-    const paper = this.plot.querySelector(".main-svg");
-    if (paper.nextSibling !== this.sheets[0]) paper.after(...this.sheets);
+    // Plotly's lettering would be one more layer to compose if it lay over the sheets, as a legend has to.
+    const { showlegend, annotations } = this.chart.layout;
+    const under = this.plot.querySelectorAll(".main-svg")[showlegend || annotations ? 0 : 1];
+    if (under.nextSibling !== this.sheets[0]) under.after(...this.sheets);
     if (first) this.listen();
     this.measure();
     this.askForGrid();
