@@ -79,7 +79,9 @@ def _ellipses(objective: Objective, view: View, heights: Array) -> list[tuple[Ar
     assert objective.matrix is not None
     eigenvalues, vectors = np.linalg.eigh(objective.matrix)
     unit = (vectors / np.sqrt(eigenvalues) @ _CIRCLE).T
-    return [_joined([objective.minima[0].x + np.sqrt(2 * height) * unit], view) for height in heights]
+    # With half the points, an ellipse of a quarter the size is as smooth.
+    rings = (np.sqrt(2 * height) * unit[:: 2 if height < heights[0] / 16 else 1] for height in heights)
+    return [_joined([objective.minima[0].x + ring], view) for ring in rings]
 
 
 def _is_basin(objective: Objective, view: View) -> bool:

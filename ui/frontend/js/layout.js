@@ -11,12 +11,13 @@ import { editorView, withoutEditor } from "./editor.js";
 import { focusRegion, keepingFocus, watchFocus } from "./focus.js";
 import { hintView } from "./hint.js";
 import { pageLink } from "./links.js";
+import { isDragging, paced, paceWords } from "./pacing.js";
 import { panelsView } from "./panels.js";
 import { playbackView } from "./playback.js";
 import { slidersReady } from "./prefetch.js";
 import { pinnedSlidersView, presenterTools, startPresenting } from "./present.js";
 import { progressView } from "./progress.js";
-import { drawBlocks } from "./registry.js";
+import { drawBlocks, everyBlock } from "./registry.js";
 import { isSettled } from "./session.js";
 import { openShare, shareView } from "./share.js";
 import { state } from "./state.js";
@@ -29,8 +30,6 @@ import { isPresenting } from "./view.js";
 
 /** @type {Record<string, boolean>} By page. Compare's chart is too tall to share a phone with the sheet. */
 const sheetFolded = { compare: true };
-
-const isDragging = () => state.held !== null && state.sketching && !state.refusal;
 
 function topBar() {
   const { routes, offline } = state.setup;
@@ -64,14 +63,10 @@ function topBar() {
   );
 }
 
-/** @type {WeakMap<Block, unknown>} */
-let groupsInDrag = new WeakMap();
-
-/** While one control is held, a group that the answer left unchanged needs no new drawing. @param {Block} group */
-function groupView(group) {
-  if (!isDragging()) return drawBlocks([group]);
-  if (!groupsInDrag.has(group)) groupsInDrag.set(group, drawBlocks([group]));
-  return groupsInDrag.get(group);
+/** The slider that is held shows each of its values. @param {Block} group @param {number} index @param {Block[]} all */
+function groupView(group, index, all) {
+  const held = everyBlock([group]).some(({ kind, name }) => kind === "Slider" && name === state.held);
+  return paced(`group ${index} of ${all.length}`, group, () => drawBlocks([group]), held);
 }
 
 // On a phone the sidebar is a sheet at the bottom, so that a chart stays in sight while a slider moves.
@@ -134,11 +129,11 @@ function mainView(root) {
     "main",
     { style: `--below:${below}` },
     noticesView(root),
-    heading.length > 0 && h("div.lead", { key: "lead" }, drawBlocks(heading)),
+    heading.length > 0 && paced("lead", heading, () => h("div.lead", { key: "lead" }, drawBlocks(heading)), true),
     charts.length > 0 && h("div.charts", { key: "charts", "data-count": charts.length }, drawBlocks(charts)),
-    playbackView(),
+    paced("playback", state.position ?? state.screen, playbackView, state.position !== null),
     isPresenting() && pinnedSlidersView(),
-    verdictsView(),
+    paced("verdicts", verdicts, verdictsView),
     body.length > 0 && h("div.stack.body", { key: "body" }, drawBlocks(body)),
     hintView(),
     panelsView(),
@@ -167,11 +162,9 @@ export function mountLayout() {
     try {
       const view = isPresenting() ? "present" : state.browserKeys.get("view") === "stage" ? "stage" : "whole";
       if (!frameOnly) {
+        paceWords();
         recordHistory();
-        if (!isDragging()) {
-          groupsInDrag = new WeakMap();
-          bar = view === "whole" ? topBar() : view === "present" && presenterTools();
-        }
+        if (!isDragging()) bar = view === "whole" ? topBar() : view === "present" && presenterTools();
         // A wide sidebar holds a lesson's text, which a lecture needs.
         const beside = view === "whole" || (view === "present" && state.screen.wide_sidebar);
         sidebar = beside && state.screen.sidebar.length > 0 && sidebarView();
