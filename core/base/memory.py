@@ -18,7 +18,7 @@ DEFAULT_MB, LEAST_MB = 600, 300
 PROGRAM_BYTES = 200e6  # Python, the libraries and the server, before any work
 COUNTED_SHARE = 0.75  # of the rest; what remains is for the temporary arrays of answers under way
 LEAST_SHARE = 0.2  # of the store, kept however much other memory is in use, so that small work goes on
-BRIEF_ANSWERS = 2  # answers whose values are kept while it is not known that anyone wants them again
+BRIEF_ANSWERS = 4  # answers whose values are kept while it is not known that anyone wants them again
 
 
 class Busy(InputError):
@@ -82,10 +82,10 @@ class Store:
         with self._lock:
             if (entry := self._entries.get(key)) is None:
                 return None
-            if needed_for:
-                entry.needed_until = time.monotonic() + needed_for
-            if needed_for or entry.made_in is not getattr(self._thread, "keys", None):
+            if entry.made_in is not getattr(self._thread, "keys", None):
                 entry.made_in = None
+            if needed_for and entry.made_in is None:
+                entry.needed_until = time.monotonic() + needed_for
             self._entries.move_to_end(key)
             return entry.value
 

@@ -1,6 +1,7 @@
 """The one loop that every method runs under, whatever its problem."""
 
 from collections.abc import Callable, Iterator
+from time import perf_counter
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -34,21 +35,21 @@ class Driver(Generic[T]):
 
     def finish(self, pause: Callable[[], None] | None = None) -> TerminationReason:
         """`pause` is called between steps."""
-        timer = Timer(self._max_seconds)
+        timer, iterates, check = Timer(self._max_seconds), self._iterates, self._termination_check.__call__
         # Overflow is a result here, which the check names.
         with np.errstate(all="ignore"):
             while self.steps < self._max_steps:
                 if self.steps >= 0:
-                    if timer.expired():
+                    if perf_counter() >= timer.not_before and timer.expired():
                         cause = f"the budget of {short(self._max_seconds)} s ran out"
                         return TerminationReason(Status.BUDGET, cause)
                     if pause:
                         pause()
                 try:
-                    iterate = next(self._iterates)
+                    iterate = next(iterates)
                 except Halt as halt:
                     return halt.termination
                 self.steps += 1
-                if termination := self._termination_check(iterate):
+                if termination := check(iterate):
                     return termination
         return TerminationReason(Status.BUDGET, "the budget of steps ran out")

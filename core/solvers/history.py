@@ -1,6 +1,5 @@
 """A run's iterates, stored compactly once there are many of them."""
 
-import copy
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -77,8 +76,8 @@ class History(Sequence[Iterate]):
 
     def copy(self) -> "History":
         """The iterates alone, unchanged by whatever is appended later."""
-        twin = copy.copy(self)
-        twin._series = array("d")
+        twin = History()
+        twin._latest_trials = self._latest_trials
         twin._blocks, twin._starts, twin._latest = [*self._blocks], [*self._starts], [*self._latest]
         return twin
 

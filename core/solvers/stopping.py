@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-from core.base.params import Choice, Complain, Number, Param, Settings, read_param, refuse
+from core.base.errors import InputError
+from core.base.params import Choice, Complain, Number, Param, Settings, refuse
 
 STOP_PARAMS = (
     Choice("stop", "stop on", "gradient", {"gradient": "‖∇f‖", "gap": "f − f*", "distance": "‖x − x*‖"}),
@@ -30,7 +31,11 @@ class Stopping:
         values: dict[str, Any] = {}
         for param in self.params:
             if (text := given.get(param.name)) is not None:
-                value = read_param(replace(param, default=getattr(self, param.name)), text, complain)
+                try:
+                    value = param.read(text)
+                except InputError as error:
+                    complain(str(error))
+                    continue
                 values[param.name] = int(value) if isinstance(param, Number) and param.whole else value
         return replace(self, **values)
 

@@ -10,6 +10,7 @@ from core.base.params import Number, Settings
 from core.base.sources import POLYAK_1964, Source
 from core.problems.objectives.base import Curvature
 from core.solvers.status import Halt, Status
+from core.solvers.steps.base import quick_tuple
 
 from .base import Iterate, Method, SolverState
 from .two_step import TwoStep
@@ -85,7 +86,7 @@ def heavy_ball(solver: SolverState, settings: Settings) -> Iterator[Iterate]:
                 events, told = (*events, TUNED_IS_ZERO), True
         solver.move(moved(moved(x, t, d), momentum, x - before))
         before = x
-        yield Iterate(solver.x, solver.f, solver.g, t, d, trials, events)
+        yield quick_tuple(Iterate, (solver.x, solver.f, solver.g, t, d, trials, events, None, None))
 
 
 def nesterov_weights() -> Iterator[float]:

@@ -35,7 +35,7 @@ def _product(case: Case, validity: Validity) -> Promise:
     """Since ‖g‖² ≥ 2m(f − f*), a decrease of δ‖g‖² removes the share 2mδ of the gap."""
     losses = 2 * validity.curvature.m * sure_decrease(case, validity)
     gamma = {"gamma": wolfe_share(case, validity)} if case.spec.rule_id == "wolfe" else {}
-    shares = np.cumprod(np.clip(1 - losses + 1e-14, 1e-14, 1))
+    shares = np.minimum(np.maximum(1 - losses + 1e-14, 1e-14), 1).cumprod()
     return stepwise(case, validity, Measure.GAP, shares, constants_of(validity, **gamma))
 
 

@@ -105,7 +105,7 @@ def stepwise(
     scale = _padded(case, validity, float(observed[first]))
     rate = float(shares[-1] ** (1 / max(len(k) - 1, 1)))
     # The rounding of one step is carried on by all that follow, and some of those may magnify it.
-    growth = np.nanmax(shares / np.minimum.accumulate(shares))
+    growth = np.fmax.reduce(shares / np.minimum.accumulate(shares))
     carried = growth * (1 + min(len(k), 1 / max(1 - rate, EPSILON)))
     bound, floor = scale * shares, floor * carried
     if measure == Measure.GAP:

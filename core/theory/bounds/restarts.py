@@ -25,7 +25,7 @@ def _last_clear(case: Case, in_gap: bool) -> int:
     clear = case.distance[:-1] > _CLEAR * case.run.distance_floor
     if in_gap:
         clear &= case.gap[:-1] > _CLEAR * case.run.gap_floor
-    return int(np.flatnonzero(clear).max(initial=0))
+    return int(clear.nonzero()[0].max(initial=0))
 
 
 def _last_start(theorem: Theorem[Case], case: Case) -> int:

@@ -67,4 +67,4 @@ def test_what_a_drag_stores_is_dropped_unless_it_is_asked_for_again():
                 store.put("contours", "lines", 10)
         if position == 5:
             store.get(5)
-    assert store.keys() == [5, *range(98, 100), "contours"]
+    assert store.keys() == [5, *range(96, 100), "contours"]
