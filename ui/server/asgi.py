@@ -42,10 +42,12 @@ async def _viewer_id(connection: HTTPConnection) -> str | None:
     return token if allowed and re.fullmatch(r"[\w-]{16,64}", token) else None
 
 
-async def _send_replies(socket: WebSocket, replies: asyncio.Queue[bytes]) -> None:
+async def _send_replies(socket: WebSocket, viewer: Viewer, replies: asyncio.Queue[bytes]) -> None:
     with suppress(WebSocketDisconnect, RuntimeError):  # the socket closed in the middle
         while True:
             await socket.send_bytes(await replies.get())
+            if replies.empty():
+                viewer.all_sent.set()
 
 
 async def _take_messages(socket: WebSocket, viewer: Viewer, put: Callable[[bytes], None]) -> int | None:
@@ -55,6 +57,7 @@ async def _take_messages(socket: WebSocket, viewer: Viewer, put: Callable[[bytes
 
     def finished(number: int, reply: Future[bytes]) -> None:
         data = orjson.dumps({"id": number, "dropped": True}) if reply.cancelled() else reply.result()
+        viewer.all_sent.clear()
         with suppress(RuntimeError):  # the server is shutting down
             loop.call_soon_threadsafe(put, data)
 
@@ -88,7 +91,7 @@ async def _converse(socket: WebSocket) -> None:
             replies.put_nowait(reply)
 
     put(_ALIVE)  # shows that replies get through, which a proxy may prevent
-    sender = asyncio.create_task(_send_replies(socket, replies))
+    sender = asyncio.create_task(_send_replies(socket, viewer, replies))
     try:
         if code := await _take_messages(socket, viewer, put):
             with suppress(WebSocketDisconnect, RuntimeError):

@@ -19,6 +19,7 @@ from .routes import ROUTES
 from .uploads import LOST, Incoming
 
 MAX_QUEUED = 64
+SEND_SECONDS = 0.005
 MAX_THREADS = 3  # of one viewer: an abandoned answer runs to the end of its slice, and is not waited for
 
 _workers = ThreadPoolExecutor(max_workers=64, thread_name_prefix="answer")
@@ -40,6 +41,8 @@ class _Job:
 class Viewer:
     def __init__(self) -> None:
         self.incoming: Incoming | None = None
+        self.all_sent = threading.Event()  # a channel that queues replies clears it while it holds any
+        self.all_sent.set()
         self._uploads: dict[str, Upload] = {}
         self._jobs: list[_Job] = []
         self._threads = 0
@@ -74,12 +77,14 @@ class Viewer:
         return self._jobs[0]
 
     def _work(self, job: _Job | None) -> None:
-        """A drag stays on one thread, and so on one core, whose caches then hold its code."""
         while job:
-            job = self._finish(job)
+            self._finish(job)
+            # Work would hold the interpreter from the thread that sends, and replies would leave in pairs.
+            self.all_sent.wait(SEND_SECONDS)
+            with self._lock:
+                job = self._take_next()
 
-    def _finish(self, job: _Job) -> _Job | None:
-        """Returns the job that is due next."""
+    def _finish(self, job: _Job) -> None:
         number, uploads = job.message["id"], dict(self._uploads)  # an abandoned edit leaves them as they were
         try:
             fields = {} if job.reply.cancelled() else self._respond(job.message, uploads)
@@ -92,7 +97,6 @@ class Viewer:
                 self._forget_incoming(job.message)
                 job.reply.set_result(reply)
             self._threads -= 1
-            return self._take_next()
 
     def _respond(self, message: Message, uploads: dict[str, Upload]) -> dict[str, Any]:
         if "chunk" in message:
