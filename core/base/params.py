@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from .arithmetic import MAX_LENGTH, NotArithmetic, evaluate
 from .errors import InputError, quoted
@@ -100,6 +101,9 @@ class Settings(Mapping[str, Value]):
 
     def __len__(self) -> int:
         return len(self._values)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._values.get(name, default)
 
     def __contains__(self, name: object) -> bool:
         return name in self._values

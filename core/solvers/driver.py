@@ -33,9 +33,9 @@ class Driver(Generic[T]):
         self._max_seconds = seconds
         self.steps = -1
 
-    def finish(self, pause: Callable[[], None] | None = None) -> TerminationReason:
+    def finish(self, pause: Callable[[], object] | None = None) -> TerminationReason:
         """`pause` is called between steps."""
-        timer, iterates, check = Timer(self._max_seconds), self._iterates, self._termination_check.__call__
+        timer, iterates, check = Timer(self._max_seconds), self._iterates, self._termination_check
         # Overflow is a result here, which the check names.
         with np.errstate(all="ignore"):
             while self.steps < self._max_steps:

@@ -35,12 +35,9 @@ class Oracle:
         self._find_curvature = curvature
         self._random = np.random.default_rng(seed) if noise else None
 
-    def _offer_pause(self) -> None:
+    def f(self, x: Array) -> float:
         if self.pause and perf_counter() >= self._next_pause:
             self._next_pause = self.pause() or 0.0
-
-    def f(self, x: Array) -> float:
-        self._offer_pause()
         self.f_count += 1
         value = float(self.objective.f(x))
         return value if value == value else math.inf
@@ -54,7 +51,8 @@ class Oracle:
         """
         steps, values = [], []
         if isinstance(f := self.objective.f, OfXAndY):
-            self._offer_pause()
+            if self.pause and perf_counter() >= self._next_pause:
+                self._next_pause = self.pause() or 0.0
             function, (x0, x1), (d0, d1) = f.function, x.tolist(), d.tolist()
             try:
                 for _ in range(min(most, _PAUSE_EVERY)):

@@ -157,7 +157,8 @@ class RunSpec:
                 complain(f"A link can hold up to {MAX_RUNS} runs, and this one has more.")
                 break
             try:
-                run = (text is None and _faultless(cls, spec)) or cls.parse(spec, complain, text)
+                known = _faultless(cls, spec) if text is None else None  # type: ignore[arg-type]
+                run: Self = known or cls.parse(spec, complain, text)
                 if only and run.method.id not in only:
                     raise InputError(f"{run.method.id} does not suit this problem: choose {either(only)}.")
                 runs.append(run)

@@ -172,7 +172,7 @@ def error_chart(
     known = {
         key: label
         for key, label in ERROR.options.items()
-        if any(_has_curve(run, key) for run in runs) or key == "gradient"
+        if key == "gradient" or any(_has_curve(run, key) for run in runs)
     }
     error, against = str(chosen["error"] if chosen["error"] in known else "gradient"), str(chosen["against"])
     series = dict(_series_of(results, error, against, request.query.get("inspect") or "0"))

@@ -10,7 +10,7 @@ from core.base.arrays import Array, moved
 from core.base.params import Param, Settings, Value
 from core.base.sources import Source
 from core.solvers.oracle import Oracle
-from core.solvers.steps.base import Line, Search, Stepper, Trial, quick_tuple
+from core.solvers.steps.base import FixedStep, Line, Search, Stepper, Trial, quick_tuple
 
 from .two_step import Coefficients
 
@@ -50,6 +50,7 @@ class SolverState:
         self.oracle = oracle
         self.x = x0
         self._rule = rule
+        self._fixed = rule.search if isinstance(rule, FixedStep) else None
         self._k = 0
         self._previous: tuple[Array, Array] | None = None
 
@@ -59,6 +60,8 @@ class SolverState:
         return Iterate(self.x, self.f, self.g)
 
     def search(self, d: Array, guess: float = 1.0) -> Search:
+        if self._fixed:
+            return self._fixed
         assert self._rule is not None, "only a method that declares a default rule can search"
         self._line = Line(self.oracle, self.x, self.f, self.g, d, self._k, self._previous, guess)
         found = self._rule(self._line)
@@ -79,7 +82,7 @@ class SolverState:
         self, d: Array, events: tuple[str, ...] = (), state: Array | None = None, guess: float = 1.0
     ) -> Iterate:
         """x⁺ = x + t·d."""
-        t, trials, search_events = self.search(d, guess)
+        t, trials, search_events = self._fixed or self.search(d, guess)
         for trial in trials[::-1]:
             if trial.t == t:
                 self.move(self._line.point(t), trial.value, trial.gradient)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import pairwise, repeat
 
-from core.base.arrays import Array, moved
+import numpy as np
+
+from core.base.arrays import Array
 from core.base.params import Number, Settings
 from core.base.sources import POLYAK_1964, Source
 from core.problems.objectives.base import Curvature
@@ -72,6 +74,14 @@ def _nesterov_coefficients(
     return None if beta is None else TwoStep(t, beta, beta)
 
 
+def _pushed(x: Array, t: float, d: Array, momentum: float, before: Array) -> Array:
+    """In the plane, plain floats give the same digits sooner."""
+    if len(x) != 2:
+        return x + t * d + momentum * (x - before)
+    (x0, x1), (d0, d1), (b0, b1) = x.tolist(), d.tolist(), before.tolist()
+    return np.array((x0 + t * d0 + momentum * (x0 - b0), x1 + t * d1 + momentum * (x1 - b1)))
+
+
 def heavy_ball(solver: SolverState, settings: Settings) -> Iterator[Iterate]:
     yield solver.start()
     before, told, tuned_for = solver.x, False, math.nan
@@ -84,7 +94,7 @@ def heavy_ball(solver: SolverState, settings: Settings) -> Iterator[Iterate]:
             momentum, tuned_for = tuned_momentum(t, solver.oracle.curvature.m, solver.oracle.curvature.M), t
             if momentum < NO_MOMENTUM and not told:
                 events, told = (*events, TUNED_IS_ZERO), True
-        solver.move(moved(moved(x, t, d), momentum, x - before))
+        solver.move(_pushed(x, t, d, momentum, before))
         before = x
         yield quick_tuple(Iterate, (solver.x, solver.f, solver.g, t, d, trials, events, None, None))
 

@@ -110,6 +110,16 @@ def endless_descent() -> Halt:
 Stepper = Callable[[Line], Search]
 
 
+class FixedStep:
+    """A stepper that never looks at its line, so that none need be made."""
+
+    def __init__(self, t: float) -> None:
+        self.search = Search(t)
+
+    def __call__(self, _: Line) -> Search:
+        return self.search
+
+
 @dataclass(frozen=True)
 class Rule:
     id: str

@@ -7,14 +7,13 @@ from core.base.sources import ALTSCHULER_PARRILO, BUBECK, NESTEROV_BOOK, POLYAK_
 from core.solvers.status import Halt, Status
 
 from .backtracking import backtrack
-from .base import Line, Rule, Search, Stepper
+from .base import FixedStep, Line, Rule, Search, Stepper
 
 SILVER_RATIO = 1 + math.sqrt(2)
 
 
 def _constant(settings: Settings) -> Stepper:
-    step = Search(settings.number("t"))
-    return lambda line: step
+    return FixedStep(settings.number("t"))
 
 
 def _decreasing(settings: Settings) -> Stepper:

@@ -95,10 +95,12 @@ class Case:
 
     def rounding_error(self, curvature: Curvature) -> float:
         """The relative rounding of a product or a solve with the Hessian. A diagonal one mixes nothing."""
+        return 8 * EPSILON if self._diagonal else 8 * EPSILON * curvature.M / curvature.m
+
+    @cached_property
+    def _diagonal(self) -> bool:
         A = self.objective.matrix
-        if A is not None and np.count_nonzero(A) == np.count_nonzero(A.diagonal()):
-            return 8 * EPSILON
-        return 8 * EPSILON * curvature.M / curvature.m
+        return A is not None and np.count_nonzero(A) == np.count_nonzero(A.diagonal())
 
     def holds_target(self, validity: Validity) -> bool:
         target, region = self.run.target, validity.region
@@ -222,7 +224,7 @@ def _later_regions(case: Case, first: int, reach: Reach, whole_only: bool) -> It
     for validity in _regions_of_validity(case, whole_only):
         proved = validity.curvature.basis != Basis.SAMPLED
         if proved and validity.first <= first and validity.left_at is None:
-            yield replace(validity, first=first)
+            yield Validity(validity.curvature, validity.where, validity.region, first, None, validity.radius)
 
 
 def theorem(

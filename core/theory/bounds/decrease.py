@@ -98,7 +98,7 @@ def first_dips(case: Case, validity: Validity, decrease: Array | float) -> Hypot
 
 def steps_descend(case: Case, validity: Validity) -> Iterator[Hypothesis]:
     decrease = sure_decrease(case, validity)
-    unsure = np.flatnonzero(~(decrease >= 0))
+    unsure = (~(decrease >= 0)).nonzero()[0]
     if len(unsure):
         detail = (
             f"step {validity.first + unsure[0] + 1} is not sure to lower f, given its length and direction"

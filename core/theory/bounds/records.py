@@ -142,7 +142,7 @@ class Assessment:
     def later_of(self, bound: Bound) -> Bound | None:
         return next((later for later in self.later if later.theorem is bound.theorem), None)
 
-    @property
+    @cached_property
     def every_bound(self) -> tuple[Bound, ...]:
         """Each theorem's first bound, and then all restarts in the order of their first steps."""
         restarts = sorted((*self.later, *self.others()), key=lambda bound: bound.promise.first)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import partial
 
 import numpy as np
 
@@ -77,6 +77,12 @@ def _doublings(case: Case, first: Bound, later: Bound | None) -> Iterator[Bound]
             yield (kept := bound)
 
 
+def _others(case: Case, bounds: tuple[Bound, ...], later: tuple[Bound, ...]) -> tuple[Bound, ...]:
+    by_theorem = {bound.theorem: bound for bound in later}
+    firsts = (bound for bound in bounds if bound.theorem.again)
+    return tuple(b for first in firsts for b in _doublings(case, first, by_theorem.get(first.theorem)))
+
+
 def with_restarts(found: Assessment, case: Case) -> Assessment:
     """Adds the later bounds. A theorem that is withheld at the start but holds later becomes a bound."""
     if case.obstacle or case.run.target is None:
@@ -99,11 +105,5 @@ def with_restarts(found: Assessment, case: Case) -> Assessment:
         if _improves(again, first):
             later[theorem.id] = again
 
-    @cache
-    def others() -> tuple[Bound, ...]:
-        firsts = (bound for bound in bounds if bound.theorem.again)
-        return tuple(b for first in firsts for b in _doublings(case, first, later.get(first.theorem.id)))
-
-    return replace(
-        found, bounds=tuple(bounds), withheld=tuple(withheld), later=tuple(later.values()), others=others
-    )
+    others = partial(_others, case, tuple(bounds), tuple(later.values()))
+    return Assessment(tuple(bounds), tuple(withheld), tuple(later.values()), others)
