@@ -48,6 +48,20 @@ def test_drags_redraw_while_held_with_still_axes_and_end_on_the_final_value(visi
     assert person.link["run"][0] == f"gradient:constant,t={person.control('typed 0.t').input_value()}"
 
 
+def test_the_words_catch_up_with_the_last_move_while_a_slider_is_still_held(visit):
+    person = visit(LINK)
+    person.control("0.t").focus()
+    person.page.wait_for_selector('#descent-lab[data-ahead~="0.t"]')
+    # Only the first of these moves redraws the words at once.
+    values = person.control("0.t").evaluate(
+        """slider => { slider.dispatchEvent(new Event("pointerdown"));
+        return [1, 2, 4].map((steps) => { slider.stepUp(steps); slider.dispatchEvent(new Event("input"));
+        return slider.nextElementSibling.value; }); }"""
+    )
+    assert values == ["0.11", "0.14", "0.22"]
+    expect(person.page.get_by_test_id("verdict").first).to_contain_text("t = 0.22")
+
+
 def test_once_the_stops_are_here_a_slider_needs_no_server(visit):
     person = visit(LINK)
     person.control("0.t").focus()

@@ -64,10 +64,10 @@ def _promise(run: Run, assessment: Assessment) -> str:
         because = f", because {cause}" if cause else ""
         return f"{opening}, but promises no count of steps: {bound.why_no_count}{because}."
     number = promised_count(steps)
-    if estimate:
-        return f"With sampled constants, the theorem suggests at most {number} (an estimate)."
-    late = f", which applies from step {first:,}," if first else ""
     because = f" That is so many because {cause}." if cause else ""
+    if estimate:
+        return f"With sampled constants, the theorem suggests at most {number} (an estimate).{because}"
+    late = f", which applies from step {first:,}," if first else ""
     return f"The theorem{late} promised at most {number}.{because}{_sharper(run, assessment, steps)}"
 
 

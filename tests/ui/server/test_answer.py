@@ -6,7 +6,9 @@ import pytest
 
 import core
 import ui.explore.page
+from core.base.memory import BRIEF_ANSWERS, STORE
 from core.base.params import Number
+from core.theory.run import Run
 from ui.server import load_shedding
 from ui.server.answer import FAULT, answer
 from ui.server.pack import steps_to_send
@@ -109,3 +111,39 @@ def test_work_ahead_is_declined_only_while_several_others_are_active(monkeypatch
     assert [load_shedding.is_busy(viewer) for viewer in "abcad"] == [False] * 4 + [True]
     monkeypatch.setattr(load_shedding, "MEMORY_SECONDS", 0)
     assert not load_shedding.is_busy("a")
+
+
+def test_parts_that_were_packed_for_one_viewer_reach_the_next_whole(ask):
+    first = answer("explore", {"link": LINK}, {})
+    assert answer("explore", {"link": LINK, "have": list(first["parts"])}, {})["parts"] == {}
+    screen = ask("explore", LINK)["screen"]  # which fails on a part that was not sent
+    assert "0.1" in screen["sidebar"][1]["blocks"][-1]["stops"]
+    assert len(screen["charts"][0]["backdrop"]) == 13
+
+
+def test_the_marks_of_a_run_that_stays_follow_the_objective(ask):
+    for kappa in (10, 40, 10):
+        slider = ask("explore", LINK, edit=["f.kappa", str(kappa)], live=True)["screen"]["sidebar"][1][
+            "blocks"
+        ][-1]
+        assert [float(mark["value"]) for mark in slider["marks"]] == [1 / kappa, 2 / (1 + kappa), 2 / kappa]
+
+
+@pytest.mark.parametrize("show", ["", "&show=all-bounds", "&show=level,all-bounds"])
+def test_a_drag_draws_the_bounds_that_are_switched_on_and_offers_the_rest(ask, show):
+    moving, still = (ask("explore", LINK + show, live=live)["screen"] for live in (True, False))
+    wanted = [trace for trace in still["charts"][1]["traces"] if show or "overlay" not in trace["meta"]]
+    assert moving["charts"][1]["traces"] == wanted
+    assert moving["overlays"] == still["overlays"] and ["all-bounds", "every bound"] in moving["overlays"]
+
+
+def test_a_drag_leaves_no_trail_of_runs_in_memory(ask, monkeypatch):
+    monkeypatch.setattr("core.base.work.QUICK_SECONDS", 60)
+
+    def drag(positions):
+        for x in positions:
+            ask("explore", "f=rosenbrock&run=gradient:armijo", edit=["x0", f"{x},1"], live=True)
+        return {key for key, entry in STORE._entries.copy().items() if isinstance(entry.value, Run)}
+
+    before = drag([])
+    assert 0 < len(drag(np.linspace(-1.21, -1.11, 30)) - before) <= BRIEF_ANSWERS

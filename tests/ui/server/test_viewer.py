@@ -53,6 +53,20 @@ def test_answers_keep_their_order_and_skip_the_positions_that_a_drag_has_left(be
     assert [future.cancelled() for future in futures] == [False, True, True, False, False]
 
 
+def test_the_next_answer_waits_until_the_last_has_left(begun, monkeypatch):
+    monkeypatch.setattr(module, "SEND_SECONDS", 60)
+    viewer = Viewer()
+    first, second = (send(viewer, number, edit=["x0", str(number)], live=True) for number in (1, 2))
+    viewer.all_sent.clear()
+    begun.get(timeout=60)[2].set()
+    assert reply(first) == {"id": 1}
+    with pytest.raises(queue.Empty):
+        begun.get(timeout=0.1)
+    viewer.all_sent.set()
+    begun.get(timeout=60)[2].set()
+    assert reply(second) == {"id": 2}
+
+
 def test_an_abandoned_answer_is_not_waited_for_and_changes_no_upload(begun):
     viewer = Viewer()
     slow = send(viewer, 1)

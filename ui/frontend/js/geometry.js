@@ -90,7 +90,8 @@ function endOfStraight(xs, ys, from) {
   for (; end + 1 < xs.length; end++) {
     const aside = (xs[end + 1] - xs[from]) * dy - (ys[end + 1] - ys[from]) * dx;
     const onward = (xs[end + 1] - xs[end]) * dx + (ys[end + 1] - ys[end]) * dy;
-    if (!(Math.abs(aside) < allowed && onward > 0 && isNear(xs[from], ys[from]) && isNear(xs[end + 1], ys[end + 1]))) break;
+    if (!(Math.abs(aside) < allowed && onward > 0 && isNear(xs[from], ys[from]) && isNear(xs[end + 1], ys[end + 1])))
+      break;
   }
   return end;
 }

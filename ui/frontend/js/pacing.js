@@ -17,7 +17,8 @@ export function paceWords() {
     wordsAt = -Infinity;
   }
   due = performance.now() >= wordsAt + WORDS_EVERY_MS;
-  if (!due) timer = setTimeout(() => state.redraw(), WORDS_EVERY_MS); // in case this was the last move
+  if (!due)
+    timer = setTimeout(() => state.redraw(), WORDS_EVERY_MS); // in case this was the last move
   else if (isDragging()) wordsAt = performance.now();
 }
 

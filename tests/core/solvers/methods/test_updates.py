@@ -1,10 +1,13 @@
 """Each method's iterates, against SciPy or a property that defines it."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from scipy.optimize import BFGS, minimize
 
 import core
+from core.solvers.methods.newton import is_positive_definite
 from core.theory.run import run_method
 
 REGULAR = "f=quadratic,kappa=10,angle=0&x0=3,1"
@@ -92,3 +95,12 @@ def test_adaptive_methods_ignore_each_coordinates_scale(method, first):
     )
     assert mild[0] - mild[1] == pytest.approx([first, first])
     assert mild == pytest.approx(steep, rel=1e-7)
+
+
+def test_a_small_hessian_is_positive_definite_when_exact_arithmetic_says_so():
+    random = np.random.default_rng(0)
+    for _ in range(2000):
+        a, d = random.choice([-1, 1, 1], 2) * 10 ** random.uniform(-140, 140, 2)
+        b = np.sqrt(abs(a * d)) * (1 + random.choice([-1, 1]) * 10 ** random.uniform(-13, 0))
+        exactly = a > 0 and Fraction(a) * Fraction(d) > Fraction(b) ** 2
+        assert is_positive_definite(np.array([[a, b], [b, d]])) == exactly

@@ -1,5 +1,6 @@
 """Each rule's steps meet the conditions that define it."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from scipy.optimize import brentq
 
 import core
+from core.solvers.descent import descend
 from core.theory.run import run_method
 
 
@@ -70,3 +72,23 @@ def test_polyak_and_barzilai_borwein_on_a_quadratic():
     assert [t for _, _, t in steps[1:]] == pytest.approx(
         [d @ d / (d @ f.matrix @ d) for _, d, _ in steps[:-1]]
     )
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "f=rosenbrock&run=gradient:armijo",
+        "f=rosenbrock&run=gradient:armijo,shrink=0.99",  # hundreds of trials in a step
+        "f=rosenbrock&x0=1e3,1&run=gradient:armijo,t=1e6,shrink=0.1",
+        "f=beale&x0=1e9,1e9&run=gradient:armijo,t=1e6",  # the first trials overflow
+        "f=himmelblau&run=modified-newton:armijo&tol=0",  # it ends in rounding
+    ],
+)
+def test_backtracking_on_plain_floats_tries_and_counts_what_it_would_on_arrays(link):
+    scenario, calls = core.from_link(f"{link}&iters=20"), []
+    quick = scenario.problem()
+    plain = replace(quick, f=lambda x: calls.append(x) or quick.f(x))
+    ours, theirs = (descend(f, scenario.start, scenario.runs[0], scenario.stopping) for f in (quick, plain))
+    assert ours.totals == theirs.totals and 5 < ours.totals[0] <= len(calls)
+    for one, other in zip(ours.iterates, theirs.iterates, strict=True):
+        assert [trial[:2] for trial in one.trials] == [trial[:2] for trial in other.trials]

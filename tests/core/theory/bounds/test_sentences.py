@@ -152,3 +152,9 @@ def test_an_ellipsoid_that_parallel_cuts_flatten_is_promised_only_what_it_can_re
     assert best_promise(strict.assessment).promise.steps is None
     assert loose.run.trace.status == "converged"
     assert loose.run.trace.steps <= best_promise(loose.assessment).promise.steps
+
+
+def test_an_absurd_estimate_names_its_cause_as_a_promise_does():
+    sentence = sentence_of(typed("x+1/x+y^2") + "&x0=10,0&run=gradient:exact")
+    assert "(an estimate). That is so many because it uses κ = " in sentence
+    assert sentence.endswith("while κ at x* is 1.")  # the Hessian at (1, 0) is 2·I

@@ -1,9 +1,12 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from core import from_link
+from core.theory.constants.sample_points import _connected
 from core.theory.constants.sampling import sample_basin, sample_start
 
 
@@ -53,3 +56,20 @@ def test_rosenbrocks_bowl_lies_under_the_level_at_which_convexity_ends():
 def test_a_singular_minimum_has_no_bowl():
     objective = objective_of("f=quartic")
     assert isinstance(sample_basin(objective, objective.minima[0]).region, str)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_cells_joined_to_the_seeds_are_scipys_components(seed):
+    random = np.random.default_rng(seed)
+    mask = random.random(random.integers(1, 40, 2)) < random.uniform(0.3, 0.8)
+    seeds = tuple(random.integers(size, size=2) for size in mask.shape)
+    mask[seeds] = True
+    labels = ndimage.label(mask)[0]
+    assert np.array_equal(_connected(mask, seeds), np.isin(labels, labels[seeds]))
+
+
+def test_a_start_gets_the_same_constants_whichever_starts_came_before():
+    objective, starts = objective_of("f=rosenbrock"), np.array([(-1.2, 1), (-1, 0.2), (0.1, 0), (-1.3, 1.5)])
+    in_turn = [sample_start(objective, x0).curvature for x0 in starts]
+    assert in_turn == [sample_start(replace(objective), x0).curvature for x0 in starts]
+    assert len(set(in_turn)) == len(starts)
