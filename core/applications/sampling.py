@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.base.arrays import Array
+from core.base.cancel import cancellation_point
 from core.problems.objectives.base import Objective
 
 SKETCH_ROWS = 300
@@ -26,6 +27,7 @@ def in_pieces(function: Callable[[Array], Any], rows: int) -> Callable[[Array], 
     def pieced(p: Array) -> Any:
         if p.ndim == 1:
             return function(p)
+        cancellation_point()
         size = max(1, 50_000 // rows)
         return np.concatenate(
             [function(p[:, i : i + size]) for i in range(0, p.shape[1] or 1, size)], axis=-1

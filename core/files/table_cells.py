@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.base.arrays import Array
+from core.base.cancel import cancellation_point
 from core.base.errors import InputError, quoted
 from core.base.text import exact
 
@@ -146,6 +147,7 @@ def read_numbers(cells: Sequence[str], usual: str | None, stated: bool, points: 
 
     `points` says that a number with a point alone is a decimal, as in a workbook or under commas.
     """
+    cancellation_point()
     if (quick := _plain_numbers(cells, "." if points else usual or ".")) is not None:
         return Numbers(quick, "." if points else usual)
     own = set() if stated else decimal_marks(cells[:: len(cells) // 2000 + 1])

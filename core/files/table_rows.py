@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from core.base.cancel import cancellation_point
 from core.base.errors import InputError
 
 from .decode import decode_text, unpack
@@ -39,6 +40,8 @@ class Rows(NamedTuple):
 def gather(records: Iterable[Sequence[str]]) -> Rows:
     rows, size = Rows([], []), 0
     for number, record in enumerate(records, 1):
+        if not number % 1000:
+            cancellation_point()
         size += len(record)
         if size > _MAX_READ:
             raise too_large("cells")

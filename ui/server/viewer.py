@@ -3,12 +3,13 @@
 import base64
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import orjson
 
+from core.base.cancel import Cancelled, cancellable
 from core.base.errors import InputError
 from core.base.resident import keep_to_budget
 from ui.widgets.screen import Upload
@@ -30,6 +31,10 @@ class _Job:
     message: Message
     reply: Future[bytes] = field(default_factory=Future)
     started: bool = False
+
+    def check(self) -> None:
+        if self.reply.cancelled():
+            raise Cancelled
 
     @property
     def drag(self) -> object:
@@ -86,8 +91,12 @@ class Viewer:
 
     def _finish(self, job: _Job) -> None:
         number, uploads = job.message["id"], dict(self._uploads)  # an abandoned edit leaves them as they were
+        fields: dict[str, Any] = {}
         try:
-            fields = {} if job.reply.cancelled() else self._respond(job.message, uploads)
+            # Other work is done in short slices, whose results a later message may well need.
+            with cancellable(job.check) if "uploaded" in job.message else nullcontext():
+                if not job.reply.cancelled():
+                    fields = self._respond(job.message, uploads)
             reply = orjson.dumps({"id": number, **fields})
         except Exception as error:
             reply = orjson.dumps({"id": number, **refusal(error, job.message)})

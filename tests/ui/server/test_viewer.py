@@ -6,6 +6,7 @@ import threading
 import pytest
 
 from core.base import memory
+from core.files import table_rows
 from ui.server import viewer as module
 from ui.server.uploads import LOST, MAX_UPLOAD_BYTES
 from ui.server.viewer import Viewer, read_message
@@ -80,6 +81,33 @@ def test_an_abandoned_answer_is_not_waited_for_and_changes_no_upload(begun):
     _, uploads, gate = begun.get(timeout=60)
     gate.set()
     assert uploads == {}
+
+
+def test_an_abandoned_upload_is_read_no_further(monkeypatch):
+    viewer, reading = Viewer(), queue.Queue()
+    table = b"first,second\n" + b"".join(b"%d,%d\n" % (n, n % 7) for n in range(5000))
+    seen, gate, real = [], threading.Event(), table_rows.gather
+
+    def taken(record):
+        seen.append(record)
+        if len(seen) == 500:
+            reading.put("half-way")
+            gate.wait(60)
+        return record
+
+    def gather(records):
+        try:
+            return real(map(taken, records))
+        finally:
+            reading.put("ended")
+
+    monkeypatch.setattr(table_rows, "gather", gather)
+    chunk(viewer, 1, 0, table, len(table))
+    slow = send(viewer, 2, page="applications", edit=["file", "long.csv"], uploaded="file")
+    assert reading.get(timeout=60) == "half-way"
+    slow.cancel()
+    gate.set()
+    assert reading.get(timeout=60) == "ended" and len(seen) <= 1000
 
 
 def test_a_file_arrives_in_chunks_though_one_is_sent_twice():
