@@ -77,11 +77,9 @@ class TerminationCheck:
             if iterate.f == -math.inf and np.isfinite(x).all():
                 return escaped(self._objective, [*self._iterates[:9], iterate])
             return oracle.not_finite(x, "the next point").termination
-        size = (
-            norm(g if g is not None and self._true_gradient else self._gradient(iterate))
-            if finite
-            else math.inf
-        )
+        size = math.inf
+        if finite:
+            size = norm(g if g is not None and self._true_gradient else self._gradient(iterate))
         self._last_grad_norm = grad_norm = size if size == size else math.inf
         counts = (oracle.f_count, oracle.grad_count, oracle.hess_count)
         self._iterates.append(iterate, grad_norm, counts)

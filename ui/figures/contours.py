@@ -156,7 +156,7 @@ class Contours:
     def __init__(self, objective: Objective, view: View) -> None:
         self._objective, self._view = objective, view
         self._exact, self._over, self.has_indefinite = True, list[PlotlyTrace](), False
-        if objective.lowest is not None and objective.convex and _is_basin(objective, view):
+        if objective.lowest is not None and _is_basin(objective, view):
             # A slider of the bowl's shape needs new contours at each move, and seldom the whole grid.
             base = self._base = objective.lowest
             self._heights = _heights(objective, _values(objective, _nodes(view)[:, ::_SAMPLED]) - base)

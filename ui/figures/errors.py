@@ -106,7 +106,7 @@ class _Series:
 
     def lowest(self) -> float:
         """How far down the axis may go for this run: to its end if it converged, unless by one plunge."""
-        errors = self.errors[self.errors > 0]
+        errors = self.errors[(self.errors > 0) & np.isfinite(self.errors)]
         reach = errors[:1].max(initial=OFF_THE_CHART) / 10.0**DECADES
         if not self.result.run.trace.status.passed_its_test or len(errors) < 3:
             return reach

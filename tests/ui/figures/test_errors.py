@@ -88,3 +88,16 @@ def test_no_theorems_id_is_written_on_a_chart(ask, route, link):
     ids = {trace["meta"]["theorem"] for trace in traces if "theorem" in trace.get("meta", {})}
     words = {word for t in traces for word in f"{t['name']} {t.get('meta', {}).get('label', '')}".split()}
     assert ids and not ids & words
+
+
+@pytest.mark.parametrize("error", ["gap", "gradient"])
+def test_a_run_that_enters_the_domain_late_has_its_finite_errors_on_the_axis(error):
+    chart = chart_of(f"f=log-barrier&x0=1.2,0.5&run=ellipsoid&iters=30&error={error}")
+    errors = chart.traces[-1]["y"]
+    assert errors[0] == np.inf
+    assert (
+        chart.y.range[0]
+        < errors[np.isfinite(errors)].min()
+        < errors[np.isfinite(errors)].max()
+        < chart.y.range[1]
+    )
