@@ -82,7 +82,7 @@ export function handleView(view) {
     disabled: Boolean(state.setup.offline),
     "aria-label": `Start at ${onGraph ? at.x : `${at.x}, ${at.y}`}. Drag it, or use the arrow keys.`,
     title: `The start: drag it, or click the ${onGraph ? "graph" : "map"}`,
-    style: `left:${x}px;top:${y}px`,
+    style: `transform:translate(${x}px,${y}px)`,
     onpointerdown,
     onpointermove,
     onpointerup: release,

@@ -252,9 +252,10 @@ async function sendEdit(change) {
   else if (!answer.dropped && change.serial > flow.shown) showAnswer(change, answer);
   if (answer.screen?.ahead && change.live && !change.value.includes(",")) cache.answers.set(change.value, answer);
   change.answered = true;
-  if (change.live) redrawNextFrame();
-  else state.redraw();
-  if (!change.live) writeAddress();
+  if (!change.live) {
+    state.redraw();
+    writeAddress();
+  } else if (!(answer.dropped && isPending(change.name))) redrawNextFrame();
 }
 
 async function complete() {
