@@ -19,6 +19,7 @@ PROGRAM_BYTES = 200e6  # Python, the libraries and the server, before any work
 COUNTED_SHARE = 0.75  # of the rest; what remains is for the temporary arrays of answers under way
 LEAST_SHARE = 0.2  # of the store, kept however much other memory is in use, so that small work goes on
 BRIEF_ANSWERS = 4  # answers whose values are kept while it is not known that anyone wants them again
+_WORKERS = object()  # the key of their reservation
 
 
 class Busy(InputError):
@@ -109,6 +110,12 @@ class Store:
             )
             self._size += size
 
+    def reserve_for_workers(self, size: float, seconds: float) -> None:
+        """Raises Busy if there is no room to start them. Those that run already keep theirs."""
+        with self._lock:
+            if self.get(_WORKERS, seconds) is None:
+                self.put(_WORKERS, True, size, seconds)
+
     def discard(self, key: Hashable) -> None:
         with self._lock:
             if entry := self._entries.pop(key, None):
@@ -121,10 +128,10 @@ class Store:
     def allow(self, spare: float) -> None:
         """Limits it to what it holds now and `spare` more bytes, which may be negative."""
         with self._lock:
-            self.capacity = min(
-                max(self.used + spare, LEAST_SHARE * self._full_capacity), self._full_capacity
-            )
-            now = time.monotonic()
+            now, workers = time.monotonic(), self._entries.get(_WORKERS)
+            reserved = workers.size if workers and workers.needed_until >= now else 0.0
+            least = LEAST_SHARE * self._full_capacity + reserved
+            self.capacity = min(max(self.used + spare, least), self._full_capacity)
             for key, entry in list(self._entries.items()) if self.used > self.capacity else ():
                 if self.used > self.capacity and entry.needed_until < now:
                     self.discard(key)

@@ -186,7 +186,7 @@ class Pool:
                     self._processes = self._start()
             if self._processes and not self._processes.broken:
                 size = COUNTED_SHARE * (self._count * WORKER_BYTES + TRACKER_BYTES)
-                STORE.put(self, None, size, needed_for=IDLE_SECONDS + 1)
+                STORE.reserve_for_workers(size, IDLE_SECONDS + 1)
                 return self._processes
         return self._thread
 

@@ -68,3 +68,18 @@ def test_what_a_drag_stores_is_dropped_unless_it_is_asked_for_again():
         if position == 5:
             store.get(5)
     assert store.keys() == [5, *range(96, 100), "contours"]
+
+
+def test_workers_that_run_keep_their_room_when_freed_memory_stays_resident():
+    store = Store(300)
+    store.put("result", "result", 250)
+    store.reserve_for_workers(175, 600)
+    for _ in range(100):
+        store.allow(-10)
+        store.reserve_for_workers(175, 600)
+    store.put("job", "job", 50, needed_for=600)  # small work goes on beside them
+    assert store.used == 225
+    with pytest.raises(Busy):
+        store.put("another", "job", 50, needed_for=600)
+    with pytest.raises(Busy):
+        Store(100).reserve_for_workers(175, 600)
