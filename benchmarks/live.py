@@ -1,7 +1,7 @@
 """Sliders, the start handle, playback and the first chart, in Chromium beside the baseline."""
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from playwright.sync_api import Page
@@ -13,6 +13,8 @@ from .harness import Bench, Figure, ms
 from .serving import serving, settle
 from .stopwatch import first_chart_times, redraw_time
 
+Rate = tuple[float, float]  # a second: redraws in a drag, and frames of the idle page
+ROUNDS = 5
 RUNS = (
     "run=gradient:constant,t=0.01&run=heavy-ball:constant,t=0.002,momentum=0.8&run=nesterov:constant,t=0.001"
 )
@@ -94,37 +96,44 @@ def _drags(bench: Bench) -> Iterator[Figure]:
         yield faster("Dragging the start, one move", _drag(page, "[data-testid=start]"), 4)
 
 
-def _share_of_frames(name: str, rate: float, idle: float, target: float) -> Figure:
-    return Figure(name, f"{rate:.0f} redraws/s; idle {idle:.0f}", rate / idle, at_least=target)
+def _share_of_frames(name: str, rates: Sequence[Rate], target: float) -> Figure:
+    rate, idle = statistics.median_low(rates)
+    spread = f"{min(rates)[0]:.0f} to {max(rates)[0]:.0f}"
+    return Figure(name, f"{rate:.0f} redraws/s ({spread}); idle {idle:.0f}", rate / idle, at_least=target)
 
 
-def _start_drag(bench: Bench, name: str, url: str, target: float) -> Figure:
+def _start_drag(bench: Bench, url: str) -> Rate:
     with _open(bench, url, stops=False) as page:
         idle = idle_rate(page)
-        return _share_of_frames(name, start_drag_rate(page), idle, target)
+        return start_drag_rate(page), idle
 
 
-def _slowest_slider(bench: Bench, url: str) -> Figure:
+def _slider_drags(bench: Bench, url: str) -> dict[str, Rate]:
     with _open(bench, url, stops=False) as page:
         idle, rates = idle_rate(page), {}
         for name in page.locator("aside input[type=range]").evaluate_all("all => all.map((one) => one.name)"):
             page.goto(url)
             settle(page)
-            rates[name] = slider_rate(page, name)
-    slowest = min(rates, key=rates.__getitem__)
-    return _share_of_frames(
-        f"Slowest of {len(rates)} sliders before its prefetch (`{slowest}`)", rates[slowest], idle, 0.5
-    )
+            rates[name] = slider_rate(page, name), idle
+    return rates
 
 
 def _frame_rates(bench: Bench) -> Iterator[Figure]:
-    url = bench.server.url
-    yield _start_drag(bench, "Start drag, opening scenario", url, 0.8)
-    # A server of its own, which has none of these positions in its cache.
-    with serving() as server, delayed(server.port, 0.15) as far:
-        yield _start_drag(bench, "The same, 150 ms away", far, 0.5)
-    yield _start_drag(bench, "Start drag on Rosenbrock", url + ROSENBROCK, 0.5)
-    yield _slowest_slider(bench, url)
+    """One drag lasts a few seconds, and so depends on the machine's speed in just those."""
+    starts, sliders = [], []
+    for _ in range(ROUNDS):
+        # Servers of their own, which have none of these positions in their caches.
+        with serving() as server, serving() as other, delayed(other.port, 0.15) as far:
+            starts.append([_start_drag(bench, url) for url in (server.url, far, server.url + ROSENBROCK)])
+            sliders.append(_slider_drags(bench, server.url))
+    opening, distant, rosenbrock = zip(*starts, strict=True)
+    yield _share_of_frames("Start drag, opening scenario", opening, 0.8)
+    yield _share_of_frames("The same, 150 ms away", distant, 0.5)
+    yield _share_of_frames("Start drag on Rosenbrock", rosenbrock, 0.5)
+    by_slider = {name: [rates[name] for rates in sliders] for name in sliders[0]}
+    slowest = min(by_slider, key=lambda name: statistics.median_low(by_slider[name]))
+    title = f"Slowest of {len(by_slider)} sliders before its prefetch (`{slowest}`)"
+    yield _share_of_frames(title, by_slider[slowest], 0.5)
 
 
 def _playback(bench: Bench, iters: int, first: int) -> Figure:

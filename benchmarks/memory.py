@@ -103,6 +103,12 @@ async def _first_answer_and_stop(server: Server, link: Link) -> tuple[float, flo
     return first, last_at_work
 
 
+def _peak_figure(name: str, server: Server, links: Sequence[Link]) -> Figure:
+    peak, busy = asyncio.run(_peak(server, links, drag=DRAGGED in links))
+    detail = f"{peak / 1e6:.0f} MB of {budget_bytes() / 1e6:.0f}; {busy} told “busy”"
+    return Figure(f"Peak resident memory, {name}", detail, peak / budget_bytes(), at_most=1)
+
+
 def _figures() -> Iterator[Figure]:
     for name, link in (("Explore", costly(0)), ("Linear systems", _mixed(1)), ("Compare", BASINS)):
         with serving() as server:
@@ -113,13 +119,13 @@ def _figures() -> Iterator[Figure]:
         "ten costly Explore links": [costly(number) for number in range(10)],
         "the same beside a basin map": [*map(costly, range(10)), BASINS],
         "twelve large links on four pages": [_mixed(number) for number in range(12)],
-        "a drag that fills the caches": [DRAGGED],
     }
     for name, links in loads.items():
         with serving() as server:
-            peak, busy = asyncio.run(_peak(server, links, drag=DRAGGED in links))
-        detail = f"{peak / 1e6:.0f} MB of {budget_bytes() / 1e6:.0f}; {busy} told “busy”"
-        yield Figure(f"Peak resident memory, {name}", detail, peak / budget_bytes(), at_most=1)
+            yield _peak_figure(name, server, links)
+    with serving() as server:
+        yield _peak_figure("a drag that fills the caches", server, [DRAGGED])
+        yield _peak_figure("Compare, once they are full", server, [BASINS, _mixed(3)])
 
 
 def measure(bench: Bench) -> Iterator[Figure]:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -12,11 +14,11 @@ def test_memory_that_no_cache_counts_takes_room_from_the_caches():
     resident = Governor(store, 0).resident()
     uncounted = np.ones(15_000_000)
     assert Governor(store, 0).resident() > resident + 0.5 * uncounted.nbytes
-    Governor(store, mark=0).check()
+    Governor(store, budget=0).check()
     assert store.keys() == [0, 1, 2]
     with pytest.raises(Busy):
         store.require(1e6)
-    Governor(store, mark=1e15).check()
+    Governor(store, budget=1e15).check()
     store.require(70e6)
 
 
@@ -39,3 +41,11 @@ def test_a_shortage_refuses_the_largest_work_and_new_work_only():
         with pytest.raises(Busy):
             store.put(key, "value", size, needed_for=600)
     assert store.keys() == ["small"]
+
+
+def test_the_server_alone_leaves_room_for_workers(monkeypatch):
+    governor, own = Governor(Store(1e6), budget=600e6), 400e6
+    monkeypatch.setattr("psutil.Process.memory_info", lambda _: SimpleNamespace(rss=own))
+    for workers, spare in ((0, -10e6), (100e6, -50e6)):
+        monkeypatch.setattr(governor, "resident", lambda workers=workers: own + workers)
+        assert governor.spare() == pytest.approx(spare)
