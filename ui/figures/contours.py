@@ -1,7 +1,7 @@
 """The contour map under the paths, as filled lines, which are far quicker to send and draw than a grid."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -96,7 +96,7 @@ def _heights(objective: Objective, excess: Array) -> Array:
     finite = excess[np.isfinite(excess)]
     if not len(finite):
         return np.zeros(0)
-    ordered = np.sort(finite[:: 1 + len(finite) // 4000])
+    ordered = np.sort(finite[:: 1 + len(finite) // 4000])  # np.quantile is too slow for a drag
     low, middle, high = np.interp([0.002, 0.4, 0.9], np.linspace(0, 1, len(ordered)), ordered)
     if middle > low:  # one steep wall in view must not take every level
         high = min(high, 50 * middle)
@@ -161,7 +161,7 @@ class Contours:
             base = self._base = objective.lowest
             self._heights = _heights(objective, _values(objective, _nodes(view)[:, ::_SAMPLED]) - base)
             self._bands = _ellipses(objective, view, self._heights)
-            self.grid = Field(view, base, lambda: _on_the_grid(objective, view) - base)
+            self.grid = Field(view, base, cache(lambda: _on_the_grid(objective, view) - base))
         else:
             self._trace(_on_the_grid(objective, view))
         self.traces = self._traces()
