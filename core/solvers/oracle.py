@@ -14,7 +14,7 @@ from core.problems.objectives.base import Curvature, Objective, OfXAndY
 from .judgement import PoleFinder
 from .status import Halt, Status
 
-_PAUSE_EVERY = 64  # of the quickest evaluations
+_UNPAUSED = range(64)  # so many of the quickest evaluations pass without a look at the clock
 
 
 class Oracle:
@@ -43,30 +43,33 @@ class Oracle:
         return value if value == value else math.inf
 
     def shrink_under(
-        self, ceiling: float, x: Array, d: Array, t: float, shrink: float, most: int
-    ) -> tuple[list[float], list[float]]:
-        """Ever shorter steps from t, and f(x + t·d) at each, until it is at most the ceiling.
+        self, ceiling: float, x: Array, d: Array, t: float, shrink: float, values: list[float], most: int
+    ) -> float:
+        """Appends f(x + t·d) to `values` for ever shorter steps, until it is at most the ceiling.
 
-        It may stop sooner, so that a run can pause. Most of a backtracking run's time is spent here.
+        Returns the last step. It may stop sooner, so that a run can pause, and at `most` values.
+        Most of a backtracking run's time is spent here.
         """
-        steps, values = [], []
+        before, last = len(values), t
         if isinstance(f := self.objective.f, OfXAndY):
             if self.pause and perf_counter() >= self._next_pause:
                 self._next_pause = self.pause() or 0.0
             function, (x0, x1), (d0, d1) = f.function, x.tolist(), d.tolist()
             try:
-                for _ in range(min(most, _PAUSE_EVERY)):
-                    if (value := function(x0 + t * d0, x1 + t * d1)) != value:
+                for _ in _UNPAUSED if before + len(_UNPAUSED) <= most else range(most - before):
+                    if not (value := function(x0 + t * d0, x1 + t * d1)) > ceiling:
+                        if value == value:
+                            values.append(value)
+                            last = t
                         break
-                    steps.append(t)
                     values.append(value)
-                    if value <= ceiling:
-                        break
-                    t *= shrink
+                    last, t = t, t * shrink
             except OverflowError:
                 pass
-            self.f_count += len(steps)
-        return (steps, values) if steps else ([t], [self.f(x + t * d)])
+            self.f_count += len(values) - before
+        if len(values) == before:
+            values.append(self.f(x + t * d))
+        return last
 
     def grad(self, x: Array) -> Array:
         self.grad_count += 1

@@ -139,7 +139,6 @@ async def warmed_up(app: object) -> AsyncIterator[None]:
     page_html(st.get_option("theme.base"))
     answer("explore", {}, {})
     gc.freeze()  # a collection that walks all the loaded modules would hold up a drag for many frames
-    gc.set_threshold(20_000)  # by default, every 700 of a run's records would start one
     yield
 
 

@@ -1,7 +1,7 @@
 """What a method is: a generator of iterates, the start first."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from core.base.arrays import Array, moved
 from core.base.params import Param, Settings, Value
 from core.base.sources import Source
 from core.solvers.oracle import Oracle
-from core.solvers.steps.base import FixedStep, Line, Search, Stepper, Trial, quick_tuple
+from core.solvers.steps.base import FixedStep, Line, Search, Stepper, Trial, quick_tuple, trial_at
 
 from .two_step import Coefficients
 
@@ -33,7 +33,7 @@ class Iterate(NamedTuple):
     g: Array | None = None  # None where the method did not evaluate it
     t: float = math.nan
     direction: Array | None = None
-    trials: tuple[Trial, ...] = ()
+    trials: Sequence[Trial] = ()
     events: tuple[str, ...] = ()
     state: Array | None = None
     origin: Array | None = None  # where the line began, when that was not the previous iterate
@@ -83,10 +83,8 @@ class SolverState:
     ) -> Iterate:
         """x⁺ = x + t·d."""
         t, trials, search_events = self._fixed or self.search(d, guess)
-        for trial in trials[::-1]:
-            if trial.t == t:
-                self.move(self._line.point(t), trial.value, trial.gradient)
-                break
+        if taken := trial_at(t, trials):
+            self.move(self._line.point(t), taken.value, taken.gradient)
         else:
             self.move(moved(self.x, t, d))
         return quick_tuple(

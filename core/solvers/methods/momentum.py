@@ -12,7 +12,7 @@ from core.base.params import Number, Settings
 from core.base.sources import POLYAK_1964, Source
 from core.problems.objectives.base import Curvature
 from core.solvers.status import Halt, Status
-from core.solvers.steps.base import quick_tuple
+from core.solvers.steps.base import quick_tuple, trial_at
 
 from .base import Iterate, Method, SolverState
 from .two_step import TwoStep
@@ -127,7 +127,7 @@ def nesterov(solver: SolverState, settings: Settings) -> Iterator[Iterate]:
         y, d = solver.x, -solver.g
         t, trials, events = solver.search(d) if d.any() else (0.0, (), ())
         before, x = x, y + t * d
-        f = next((trial.value for trial in trials if trial.t == t), None)
+        f = taken.value if (taken := trial_at(t, trials)) else None
         yield Iterate(x, solver.oracle.f(x) if f is None else f, None, t, d, trials, events, origin=y)
         _look_ahead(solver, x + momentum * (x - before))
 

@@ -1,7 +1,10 @@
 """Shrink the step until it is good enough."""
 
 import math
-from itertools import repeat
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, islice, repeat
+from operator import mul
+from typing import Any
 
 from core.base.params import Number, Settings
 from core.base.sources import NOCEDAL_WRIGHT
@@ -9,7 +12,6 @@ from core.base.sources import NOCEDAL_WRIGHT
 from .base import VALUE_NOISE, Line, Rule, Search, Stepper, Trial, quick_tuple
 
 MAX_TRIALS = 5000
-_TRIAL, _NO_SLOPE, _NO_GRADIENT = repeat(Trial), repeat(math.nan), repeat(None)
 
 
 def sufficient_decrease(line: Line, trial: Trial, c: float) -> tuple[Trial, bool]:
@@ -22,20 +24,42 @@ def sufficient_decrease(line: Line, trial: Trial, c: float) -> tuple[Trial, bool
     return trial, passed
 
 
-def backtrack(line: Line, t: float = 1.0, c: float = 1e-4, shrink: float = 0.5) -> Search:
+class _Trials(Sequence[Trial]):
+    """The values at the steps first·shrinkⁱ. Few are ever looked at, so they become trials only then."""
+
+    __slots__ = ("_first", "_last", "_shrink", "_values")
+
+    def __init__(self, first: float, shrink: float, values: list[float], last: Trial) -> None:
+        self._first, self._shrink, self._values, self._last = first, shrink, values, last
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __iter__(self) -> Iterator[Trial]:
+        steps = accumulate(repeat(self._shrink), mul, initial=self._first)
+        return chain(map(Trial, steps, self._values[:-1]), [self._last])
+
+    def __getitem__(self, index: Any) -> Any:
+        if index == -1:
+            return self._last
+        if isinstance(index, slice) and index.start is None is index.step and (index.stop or 0) > 0:
+            return tuple(islice(self, index.stop))
+        return tuple(self)[index]
+
+
+def backtrack(line: Line, first: float = 1.0, c: float = 1e-4, shrink: float = 0.5) -> Search:
     line.require_descent()
-    trials: list[Trial] = []
-    too_high = line.value0 + 2 * VALUE_NOISE * abs(line.value0)  # most trials are, and need no closer look
-    while room := MAX_TRIALS - len(trials):
-        steps, values = line.oracle.shrink_under(too_high, line.x, line.d, t, shrink, room)
-        trials += map(quick_tuple, _TRIAL, zip(steps, values, _NO_SLOPE, _NO_GRADIENT, strict=False))
-        t = steps[-1]
-        if not values[-1] > too_high:
-            trials[-1], passed = sufficient_decrease(line, trials[-1], c)
-            if values[-1] == line.value0 and not line.moves(t):
+    t, value0 = first, line.value0
+    values: list[float] = []
+    too_high = value0 + 2 * VALUE_NOISE * abs(value0)  # most trials are, and need no closer look
+    while len(values) < MAX_TRIALS:
+        t = line.oracle.shrink_under(too_high, line.x, line.d, t, shrink, values, MAX_TRIALS)
+        if not (value := values[-1]) > too_high:
+            trial, passed = sufficient_decrease(line, quick_tuple(Trial, (t, value, math.nan, None)), c)
+            if value == value0 and not line.moves(t):
                 break
             if passed:
-                return quick_tuple(Search, (t, tuple(trials), ()))
+                return quick_tuple(Search, (t, _Trials(first, shrink, values, trial), ()))
         t *= shrink
     raise line.failure()
 

@@ -1,7 +1,7 @@
 """What a step rule sees and what it returns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,8 +26,16 @@ class Trial(NamedTuple):
 
 class Search(NamedTuple):
     t: float
-    trials: tuple[Trial, ...] = ()
+    trials: Sequence[Trial] = ()
     events: tuple[str, ...] = ()
+
+
+def trial_at(t: float, trials: Sequence[Trial]) -> Trial | None:
+    """The latest with this step, which as a rule is the last of all."""
+    if not trials:
+        return None
+    last = trials[-1]
+    return last if last.t == t else next((trial for trial in reversed(trials) if trial.t == t), None)
 
 
 class Line:

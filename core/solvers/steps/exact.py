@@ -8,7 +8,7 @@ from core.base.sources import BOYD_VANDENBERGHE, Source
 from core.base.text import point
 from core.solvers.status import Halt, Status
 
-from .base import VALUE_NOISE, Line, Rule, Search, Trial, endless_descent
+from .base import VALUE_NOISE, Line, Rule, Search, Trial, endless_descent, trial_at
 from .scan import first_rise, may_have_dips
 
 MAX_TRIALS = 200
@@ -70,7 +70,7 @@ def _is_a_short_parabola(line: Line, found: Search) -> bool:
     """Most steps are, and a scan of each would slow a run by half. Where f has poles, none is skipped."""
     if line.oracle.first_pole or found.t * norm(line.d) > _SHORT:
         return False
-    value = next((trial.value for trial in reversed(found.trials) if trial.t == found.t), math.nan)
+    value = taken.value if (taken := trial_at(found.t, found.trials)) else math.nan
     predicted = found.t * line.slope0 / 2
     return abs(value - line.value0 - predicted) < 0.02 * -predicted
 

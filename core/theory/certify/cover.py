@@ -58,14 +58,21 @@ class Cover:
 
     def holds(self, points: Array) -> Any:
         """For (N, 2) points."""
-        i, j = _cell_of(self.window, np.asarray(points, dtype=float).T)
-        return self.mask[i, j]
+        return self.mask[_cell_of(self._edges, np.asarray(points, dtype=float).T)]
+
+    @cached_property
+    def _edges(self) -> Array:
+        return _inner_edges(self.window)
 
 
-def _cell_of(window: Array, point: Array) -> tuple[Any, Any]:
+def _inner_edges(window: Array) -> Array:
+    """Between its cells, along x and along y."""
+    return _placed(window, np.arange(1.0, CELLS))[::2]
+
+
+def _cell_of(edges: Array, point: Array) -> tuple[Any, Any]:
     """A point beyond the window gets a cell on its border."""
-    xs, _, ys, _ = _placed(window, np.arange(1.0, CELLS))
-    return np.searchsorted(xs, point[0]), np.searchsorted(ys, point[1])
+    return edges[0].searchsorted(point[0]), edges[1].searchsorted(point[1])
 
 
 def _connected(mask: Mask, cell: tuple[int, int]) -> Any:
@@ -88,7 +95,7 @@ def _cover_in(window: Array, encloser: Encloser, seed: Array, level: float, budg
     """The cells that may meet the seed's piece. Only those near its boundary are cut finer."""
     possible: Mask = np.ones((1, 1), dtype=bool)
     certain = ~possible
-    i, j = _cell_of(window, seed)
+    i, j = _cell_of(_inner_edges(window), seed)
     for size in _STAGES:
         possible, certain = _enlarged(possible, size), _enlarged(certain, size)
         unknown = possible & ~certain

@@ -17,7 +17,8 @@ _NODES = np.arange(GRID * GRID).reshape(GRID, GRID)
 _FROM = np.concatenate([_NODES[:, :-1].ravel(), _NODES[:-1].ravel()])
 _TO = np.concatenate([_NODES[:, 1:].ravel(), _NODES[1:].ravel()])
 _AXES = (_TO - _FROM) // GRID
-_SIDES = np.array([[_NODES[:, end], _NODES[end]] for end in (0, -1)])
+_ROW = 40  # bits for a row of nodes, in whole bytes; the spare ones keep the rows apart
+_LENGTHS = np.concatenate([[0], np.geomspace(1e-4, 0.1, 6), np.geomspace(0.15, 6, 16), [30, 1e3]])
 _SHARES = np.array([0.15, 0.35, 0.55, 0.75, 0.9, 1.0])  # of the way from the centre to the edge
 
 
@@ -59,7 +60,7 @@ def along_rays(
         return None
     directions = ray_directions(objective, centre, RAYS)
     scale = view.right - view.left if x0 is None else float(np.hypot(*(x0 - centre)))
-    lengths = scale * np.concatenate([[0], np.geomspace(1e-4, 0.1, 6), np.geomspace(0.15, 6, 16), [30, 1e3]])
+    lengths = scale * _LENGTHS
     values = objective.f((middle[..., None] + directions[..., None] * lengths).reshape(2, -1))
     beyond = ~(values.reshape(RAYS, -1) <= level)
     if not beyond.any(axis=1).all():
@@ -74,22 +75,29 @@ def along_rays(
     return SamplePoints(points, (rings.reshape(2, -1), np.roll(rings, 1, axis=1).reshape(2, -1)), holds)
 
 
-def _bits(cells: Mask) -> int:
-    return int.from_bytes(np.packbits(cells, bitorder="little").tobytes(), "little")
+def _bits(nodes: Mask) -> int:
+    """As the bits of one integer, all nodes can take a step at once."""
+    rows = np.zeros((GRID, _ROW), dtype=bool)
+    rows[:, :GRID] = nodes.reshape(GRID, GRID)
+    return int.from_bytes(np.packbits(rows, bitorder="little").tobytes(), "little")
 
 
-def _connected(mask: Mask, seeds: tuple[Any, Any]) -> Mask:
-    """The cells joined to the seeds. As the bits of one integer, all cells take a step at once."""
-    rows, width = len(mask), mask.shape[1] + 1  # an empty column keeps the rows apart
-    allowed, start = np.zeros((2, rows, width), dtype=bool)
-    allowed[:, :-1], start[seeds] = mask, True
-    inside, piece, before = _bits(allowed), _bits(start), 0
+def _nodes(bits: int) -> Mask:
+    packed = np.frombuffer(bits.to_bytes(GRID * _ROW // 8, "little"), np.uint8).reshape(GRID, -1)
+    return np.unpackbits(packed, axis=1, count=GRID, bitorder="little").view(bool).ravel()
+
+
+_SIDES = [_bits(np.isin(_NODES, side)) for end in (0, -1) for side in (_NODES[:, end], _NODES[end])]
+
+
+def _connected(allowed: int, piece: int) -> int:
+    """The allowed nodes that are joined to those of the piece, even if only at a corner."""
+    allowed |= allowed << _ROW & allowed >> 1
+    allowed |= allowed << _ROW & allowed << 1
+    before = 0
     while piece != before:
-        before, piece = piece, (piece | piece << 1 | piece >> 1 | piece << width | piece >> width) & inside
-    packed = np.frombuffer(piece.to_bytes(start.size // 8 + 1, "little"), np.uint8)
-    return (
-        np.unpackbits(packed, count=start.size, bitorder="little").reshape(rows, width)[:, :-1].astype(bool)
-    )
+        before, piece = piece, (piece | piece << 1 | piece >> 1 | piece << _ROW | piece >> _ROW) & allowed
+    return piece
 
 
 def _bottoms(objective: Objective, left: Array, right: Array, falling: Array, rising: Array) -> Array:
@@ -108,7 +116,8 @@ def _bottoms(objective: Objective, left: Array, right: Array, falling: Array, ri
 class _Survey:
     """f on the nodes of a box, and at the bottom of each valley that passes between two of them."""
 
-    def __init__(self, objective: Objective, box: View) -> None:
+    def __init__(self, objective: Objective, left: float, bottom: float, right: float, top: float) -> None:
+        box = View(left, right, bottom, top)
         self.points = box.grid(GRID)[2]
         self.values = objective.f(self.points)
         cell = np.array([[box.right - box.left], [box.top - box.bottom]]) / (GRID - 1)
@@ -131,34 +140,33 @@ class _Grid:
 
     def __init__(self, objective: Objective, known: Array, level: float, low: Array, high: Array) -> None:
         self.low, self.high, self.cell = low, high, (high - low) / (GRID - 1)
-        survey = _survey(objective, View(low[0], high[0], low[1], high[1]))
+        survey = _survey(objective, *low.tolist(), *high.tolist())
         self.points, self.excess, self.rises = survey.points, survey.values - level, survey.rises
-        met, left, right = self.excess <= 0, survey.left, survey.right
-        deep = (survey.depths <= level) & ~(met[left] & met[right])
-        met[left[deep]] = met[right[deep]] = True
-        mask, seeds = met.reshape(GRID, GRID), self.index(known.T)
-        mask[seeds] = True
-        # Nodes that touch only at a corner are joined too.
-        mask[1:, :-1] |= mask[:-1, :-1] & mask[1:, 1:]
-        mask[1:, 1:] |= mask[:-1, 1:] & mask[1:, :-1]
-        self.piece = _connected(mask, seeds)
-        piece = self.piece.ravel()
-        self.within = piece & (self.excess <= 0)
-        found = (known, self.points[:, self.within], survey.bottoms[:, deep & piece[left]])
+        below, left, right = self.excess <= 0, survey.left, survey.right
+        deep = ((survey.depths <= level) & ~(below[left] & below[right])).nonzero()[0]
+        met, seeds, left = below.copy(), np.zeros(GRID * GRID, dtype=bool), left[deep]
+        met[left] = met[right[deep]] = seeds[self._nearest(known)] = True
+        seeded = _bits(seeds)
+        piece = _connected(_bits(met) | seeded, seeded)
+        self.piece = _nodes(piece)
+        self.within = self.piece & below
+        found = (known, self.points.compress(self.within, 1), survey.bottoms.take(deep[self.piece[left]], 1))
         self.found = np.concatenate(found, axis=1)
-        # Where the piece meets the box: [[left, bottom], [right, top]].
-        self.exits = piece[_SIDES].any(axis=2)
-        self.escapes = bool(self.exits.any())
+        self.exits = [bool(piece & side) for side in _SIDES]  # left, bottom, right and top
+        self.escapes = any(self.exits)
 
-    def index(self, points: Array) -> tuple[Any, Any]:
-        column, row = np.rint((points - self.low) / self.cell).clip(0, GRID - 1).astype(int).T
-        return row, column
+    def _nearest(self, points: Array) -> Any:
+        """The node beside each column of points."""
+        place = np.rint((points - self.low[:, None]) / self.cell[:, None])
+        column, row = np.minimum(np.maximum(place, 0), GRID - 1).astype(int)
+        return row * GRID + column
 
     def holds(self, points: Array) -> Mask:
-        return self.piece[self.index(points)] & ((self.low <= points) & (points <= self.high)).all(axis=1)
+        in_box = (self.low <= points) & (points <= self.high)
+        return self.piece[self._nearest(points.T)] & in_box[:, 0] & in_box[:, 1]
 
     def extent(self) -> tuple[Array, Array]:
-        inside = self.points[:, self.piece.ravel()]
+        inside = self.points[:, self.piece]
         return inside.min(axis=1) - 2 * self.cell, inside.max(axis=1) + 2 * self.cell
 
 
@@ -171,7 +179,7 @@ def _fitted_grid(objective: Objective, x0: Array, level: float) -> _Grid:
     for growth in (1, 4, 8, 8, 12):
         if not grid.escapes:
             break
-        below, above = growth * (grid.high - grid.low) * grid.exits
+        below, above = growth * (grid.high - grid.low) * np.array(grid.exits).reshape(2, 2)
         grid = _Grid(objective, grid.found, level, grid.low - below, grid.high + above)
     if grid is not first or grid.escapes:
         return first if grid.escapes else grid
@@ -188,7 +196,7 @@ def _fitted_grid(objective: Objective, x0: Array, level: float) -> _Grid:
 
 def on_a_grid(objective: Objective, x0: Array, level: float) -> SamplePoints:
     grid = _fitted_grid(objective, x0, level)
-    piece, within = grid.piece.ravel(), grid.within
+    piece, within = grid.piece, grid.within
     # The extremes tend to lie on the edge, so the nodes beside it are moved onto it by Newton's method.
     edge = nodes = grid.points[:, piece & (abs(grid.excess) <= 1.5 * abs(grid.rises).sum(axis=0))]
     for _ in range(4 if edge.size else 0):

@@ -92,3 +92,19 @@ def test_backtracking_on_plain_floats_tries_and_counts_what_it_would_on_arrays(l
     assert ours.totals == theirs.totals and 5 < ours.totals[0] <= len(calls)
     for one, other in zip(ours.iterates, theirs.iterates, strict=True):
         assert [trial[:2] for trial in one.trials] == [trial[:2] for trial in other.trials]
+
+
+@pytest.mark.parametrize("link", ["f=rosenbrock", "f=beale&x0=1e9,1e9", "formula=-log(1-x^2-y^2)&x0=0.7,0.6"])
+@pytest.mark.parametrize("shrink", [0.5, 0.97])
+def test_the_record_of_a_backtracking_search_holds_every_step_and_its_value(link, shrink):
+    scenario = core.from_link(f"{link}&run=gradient:armijo,t=3,shrink={shrink}&iters=1")
+    objective = scenario.problem()
+    trace = descend(objective, scenario.start, scenario.runs[0], scenario.stopping)
+    move, trials = trace.iterates[1], list(trace.iterates[1].trials)
+    assert len(trials) == len(move.trials) == trace.totals[0] - 1 > 2
+    assert [trial.t for trial in trials] == pytest.approx(3 * shrink ** np.arange(len(trials)), rel=1e-12)
+    with np.errstate(all="ignore"):
+        values = [objective.f(scenario.start + trial.t * move.direction) for trial in trials]
+    assert [trial.value for trial in trials] == values and trials[-1][:2] == (move.t, move.f)
+    for index in (0, 1, -1, -2, slice(2), slice(10_000), slice(1, 3), slice(-1), slice(None, None, -1)):
+        np.testing.assert_equal(move.trials[index], tuple(trials)[index])

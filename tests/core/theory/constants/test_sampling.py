@@ -6,7 +6,7 @@ import pytest
 from scipy import ndimage
 
 from core import from_link
-from core.theory.constants.sample_points import _connected
+from core.theory.constants.sample_points import GRID, _bits, _connected, _nodes
 from core.theory.constants.sampling import sample_basin, sample_start
 
 
@@ -61,11 +61,15 @@ def test_a_singular_minimum_has_no_bowl():
 @pytest.mark.parametrize("seed", range(20))
 def test_the_cells_joined_to_the_seeds_are_scipys_components(seed):
     random = np.random.default_rng(seed)
-    mask = random.random(random.integers(1, 40, 2)) < random.uniform(0.3, 0.8)
-    seeds = tuple(random.integers(size, size=2) for size in mask.shape)
-    mask[seeds] = True
+    mask, seeds = random.random((GRID, GRID)) < random.uniform(0.1, 0.6), np.zeros((GRID, GRID), dtype=bool)
+    seeds[tuple(random.integers(GRID, size=(2, 3)))] = True
+    mask |= seeds
+    piece = _nodes(_connected(_bits(mask), _bits(seeds))).reshape(GRID, GRID)
+    # A node under one that is allowed is added if it bridges a corner to the right, and then to the left.
+    mask[1:, :-1] |= mask[:-1, :-1] & mask[1:, 1:]
+    mask[1:, 1:] |= mask[:-1, 1:] & mask[1:, :-1]
     labels = ndimage.label(mask)[0]
-    assert np.array_equal(_connected(mask, seeds), np.isin(labels, labels[seeds]))
+    assert np.array_equal(piece, np.isin(labels, labels[seeds]))
 
 
 def test_a_start_gets_the_same_constants_whichever_starts_came_before():
