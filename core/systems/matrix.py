@@ -10,6 +10,8 @@ from scipy import sparse
 
 from core.base.arrays import Array
 
+from .stencil import as_stencil
+
 SYMMETRY_TOLERANCE = 1e-13  # what rounding leaves in a product such as Q·Λ·Qᵀ
 
 
@@ -49,8 +51,10 @@ class Matrix:
         if n <= 64 or 4 * entries.nnz > n * n:
             return entries.toarray()
         listed = entries.tocoo()
-        diagonals = np.count_nonzero(np.bincount(listed.col - listed.row + n))
-        return listed.todia() if 0 < diagonals <= 30 and diagonals * n <= 1.3 * entries.nnz else entries
+        offsets = np.flatnonzero(np.bincount(listed.col - listed.row + n)) - n
+        if 0 < len(offsets) <= 30 and len(offsets) * n <= 1.3 * entries.nnz:
+            return as_stencil(entries, offsets.tolist()) or listed.todia()
+        return entries
 
     @cached_property
     def diagonal(self) -> Array:
