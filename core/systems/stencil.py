@@ -1,6 +1,7 @@
 """Products with a matrix whose rows nearly all repeat one pattern, as those of a Laplacian on a grid do."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from core.base.arrays import Array
@@ -15,7 +16,9 @@ class Stencil:
     The terms of a row are added from left to right, as in SciPy's product, so it rounds as that does.
     """
 
-    def __init__(self, entries: sparse.csr_array, pattern: list[tuple[int, float]], odd: Array) -> None:
+    def __init__(
+        self, entries: sparse.csr_array, pattern: list[tuple[int, float]], odd: NDArray[np.intp]
+    ) -> None:
         self._entries, self._pattern = entries, pattern
         self._odd, self._odd_rows = odd, entries[odd].sorted_indices()
         self.shape, self.diagonal = entries.shape, entries.diagonal

@@ -39,6 +39,9 @@ class _Trials(Sequence[Trial]):
         steps = accumulate(repeat(self._shrink), mul, initial=self._first)
         return chain(map(Trial, steps, self._values[:-1]), [self._last])
 
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
     def __getitem__(self, index: Any) -> Any:
         if index == -1:
             return self._last
