@@ -15,7 +15,7 @@ from core.theory.stationary.downhill import (
     minimum_below,
     on_a_tail,
 )
-from core.theory.stationary.heights import underflows
+from core.theory.stationary.heights import heights, underflows
 from core.theory.stationary.paths import surroundings
 
 from .degenerate import Found, MinimumKind, crawl, judge
@@ -155,6 +155,9 @@ def _from_any_scale(function: PlaneFunction, objective: Objective, found: list[F
         if not (minimum := minimum_below(objective, points[:, i])):
             continue
         x = snapped(function, minimum.x[:, None])[:, 0]
+        both = heights(objective, np.column_stack([x, minimum.x]))
+        if both.lo[0] > both.hi[1]:  # a large constant in f can hide the whole well from its digits
+            x = minimum.x
         f = float(function.f(x)) + 0.0
         if minimum.isolated:
             return [Found(Minimum(x, f, "numerical"), MinimumKind.REGULAR)]

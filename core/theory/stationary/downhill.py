@@ -16,6 +16,7 @@ from .paths import extent, firm_axes, first_dips, on_valley_floor, projected, su
 
 # Of Newton's step. Beside a minimum as flat as x⁴, x⁶ or x⁸, the multiples 3, 5 and 7 land on it.
 _MULTIPLES = np.concatenate([3.0 ** np.arange(-24, 0), [0.6, 1, 2, 3, 4, 5, 7, 9, 15, 30, 60]])
+_WITHIN_A_STRIDE = np.arange(1, 8) / 8
 _SETTLED = 1e-4  # a move this much shorter than the way so far no longer matters
 _STEEPER = 4  # a convex f falls at most as fast as its slope predicts, and this factor allows for valleys
 _TOO_FAR = 1e6  # times the problem's size. So far out, a tail cannot be told from a flat minimum
@@ -161,6 +162,14 @@ def _in_a_level_valley(objective: Objective, x: Array) -> Array | None:
     return floor if _without_lower_points(objective, floor, level, 0.0) == End.MINIMUM else None
 
 
+def _way_down(objective: Objective, start: Array, path: Array) -> Array:
+    """The start, the path short of its end, and points within its strides, which can span an inflection."""
+    within = path[:, :-1, None] + np.diff(path)[:, :, None] * _WITHIN_A_STRIDE
+    values = objective.f(within.reshape(len(path), -1)).reshape(within.shape[1:])
+    downhill = values < objective.f(path[:, :-1])[:, None]  # a straight stride may leave a curved valley
+    return np.column_stack([start, path[:, :-1], within[:, downhill]])
+
+
 def follow_downhill(
     objective: Objective, start: Array, while_convex: bool = False, moves: int = 60
 ) -> Destination:
@@ -182,7 +191,7 @@ def follow_downhill(
             path, surveys = np.column_stack([x, lower]), surveys - 1
         ends = heights(objective, path[:, [0, -1]])
         x, last, slack = path[:, -1], norm(path[:, -1] - x), 4 * float(ends.hi[0] - ends.lo[1])
-        if while_convex and falls_faster_than_its_slope(objective, np.column_stack([start, path[:, :-1]]), x):
+        if while_convex and falls_faster_than_its_slope(objective, _way_down(objective, start, path), x):
             return Destination(x, End.STEEPER)
         if not surveys or not np.isfinite(slack) or norm(x) > 1e12 * extent(objective, start):
             break

@@ -13,7 +13,7 @@ from .newton_test import regular_point
 from .paths import extent
 
 _HALF = np.concatenate([np.geomspace(1e-6, 0.1, 16), np.linspace(0.15, 0.5, 8)])
-_WAY = np.concatenate([_HALF, 1 - _HALF, [1.0]])  # shares of a segment, dense at both of its ends
+_WAY = np.concatenate([[0.0], _HALF, 1 - _HALF, [1.0]])  # shares of a segment, dense at both of its ends
 _NO_MINIMUM = "f has no minimum to reach"
 _NO_EVIDENCE = "The search around this point found neither a minimum nor a clear way down."
 
@@ -53,10 +53,11 @@ def _beside_a_listed_minimum(objective: Objective, x: Array) -> Judgement | None
     near = norm(minimiser - x) <= (objective.view.close / 10 if known.isolated else 0.0)
     if not near:
         return None
-    on_the_way = objective.f(x[:, None] + (minimiser - x)[:, None] * _WAY)
-    if not (on_the_way <= objective.f(x) + 32 * EPSILON * abs(known.f)).all():
+    way = x[:, None] + (minimiser - x)[:, None] * _WAY
+    if not (objective.f(way) <= objective.f(x) + 32 * EPSILON * abs(known.f)).all():
         return None
-    if (minimiser != x).any() and falls_faster_than_its_slope(objective, x[:, None], minimiser):
+    # From every point of the way, since an inflection on it would hold up the run.
+    if (minimiser != x).any() and falls_faster_than_its_slope(objective, way, minimiser):
         return None
     return Judgement(True, minimiser=minimiser)
 

@@ -16,6 +16,9 @@ def test_nothing_false_is_said():
 
 
 HARD_SEEDS = {
+    "an inflection on the way to a listed minimum close by": 1799,
+    "an inflection within one stride of Newton's path": 8308,
+    "a well under the rounding of f, beside an inflection at a round number": 4761,
     "a tail followed until rounding hides it": 1743,
     "a tail that underflows beside a kink": 1955,
     "the same, along a slanting kink": 4051,
