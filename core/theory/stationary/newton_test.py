@@ -67,6 +67,8 @@ def regular_point(objective: Objective, x: Array) -> Stationary | None:
     ):
         return None
     landing = x + axes.dot(step)
+    if objective.formula and (signs * (axes * objective.hess(landing).dot(axes)).sum(axis=0) < 0).any():
+        return None  # from far enough, every probe of |x² − 1| but the last lies on the outer parabola
     if objective.feasible and (signs[0] < 0 or objective.feasible.violation(landing) is not None):
         return None  # the set may block the way down from a saddle
     return Stationary(landing, curvatures)

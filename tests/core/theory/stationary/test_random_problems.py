@@ -16,6 +16,7 @@ def test_nothing_false_is_said():
 
 
 HARD_SEEDS = {
+    "a saddle between two kinks, on which Newton's step lands from afar": 9184,
     "an inflection on the way to a listed minimum close by": 1799,
     "an inflection within one stride of Newton's path": 8308,
     "a well under the rounding of f, beside an inflection at a round number": 4761,
