@@ -23,6 +23,18 @@ WATCH_PROGRESS = """() => { window.seen = new Set();
 }"""
 
 
+def watching(channel):
+    return lambda page: page.add_init_script(
+        WATCH_SOCKETS % ("false" if channel == "_lab/socket" else "true")
+    )
+
+
+def expect_a_cut_line(person):
+    """Streamlit reports a break a moment late, and logs any message that it drops in between."""
+    logged = re.compile("(?i)WebSocket|Cannot send rerun backMessage when disconnected")
+    person.complaints[:] = [text for text in person.complaints if not logged.search(text)]
+
+
 def steps_shown(page):
     return int(page.locator("[name=k]").get_attribute("max"))
 
@@ -78,14 +90,24 @@ def upload_at_the_limit(person, folder):
 
 @pytest.mark.parametrize("channel", ["_lab/socket", "_stcore/stream"])
 def test_nothing_holds_the_page_on_either_channel(visit, channel, tmp_path):
-    script = WATCH_SOCKETS % ("false" if channel == "_lab/socket" else "true")
-    person = visit(COSTLY, before=lambda page: page.add_init_script(script), wait=False)
+    person = visit(COSTLY, before=watching(channel), wait=False)
     stop_and_go_on(person)
     person.page.evaluate("sockets.at(-1).close()")
     overtake(person)
     upload_at_the_limit(person, tmp_path)
     assert channel in person.page.evaluate("sockets.at(-1).url")
-    person.complaints[:] = [text for text in person.complaints if not re.search("(?i)WebSocket", text)]
+    expect_a_cut_line(person)
+
+
+@pytest.mark.parametrize("channel", ["_lab/socket", "_stcore/stream"])
+def test_an_edit_made_as_the_line_breaks_is_sent_again(visit, channel):
+    person = visit("/?f=rosenbrock&run=gradient:armijo", before=watching(channel))
+    person.control("typed iters").evaluate(
+        "box => { sockets.at(-1).close(); box.value = 20; box.dispatchEvent(new Event('change')); }"
+    )
+    person.settle()
+    assert steps_shown(person.page) == 20 and channel in person.page.evaluate("sockets.at(-1).url")
+    expect_a_cut_line(person)
 
 
 def test_a_busy_server_says_so_and_the_link_can_be_tried_again(visit):
