@@ -11,6 +11,7 @@ from core.base.arrays import Array
 from core.base.cache import Cache
 from core.base.errors import InputError, quoted
 from core.base.text import exact
+from core.base.work import Progress, made_in_slices
 from core.problems.objectives.base import Minimum, Objective
 from core.solvers.methods import METHODS
 from core.solvers.methods.gauss_newton import LEAST_SQUARES_METHODS
@@ -33,6 +34,7 @@ FULL_PRECISION = CurveStopping("relative", tol=0.0, iters=10_000)
 # A link that names a start, or other parameters than b1 and b2, has these in place of version 1's defaults.
 OWN_RUNS = (DEFAULT_RUN, "gauss-newton:armijo")
 OWN_STOPPING = CurveStopping("relative", tol=1e-8, iters=500)
+POSING = Progress("Looking for the best fit")
 _GUESS_ROWS = 120
 _LOWER_ELSEWHERE = "f is lower elsewhere than at any minimum that was found, so the best fit is not known."
 _NO_MINIMUM = "No best fit was found: the data may not fix every parameter, or a start may be needed."
@@ -57,6 +59,7 @@ def _preference(minimum: Minimum) -> tuple[float, int, float]:
     return float(f"{minimum.f:.8g}"), int((minimum.x < 0).sum()), round(math.log1p(abs(minimum.x).sum()), 3)
 
 
+@np.errstate(all="ignore")
 def _search(misfit: Misfit, given: Mapping[int, float]) -> tuple[Array, list[Minimum]]:
     """The guess that leads to the lowest minimum, and all the minima met, lowest first."""
     seeds = guesses(misfit.rows(some_rows(len(misfit.y), _GUESS_ROWS)), given)
@@ -113,15 +116,19 @@ class CurveFit(Problem):
     def model(self) -> Model:
         return self.misfit.model
 
-    def start_at(self, start: Start) -> Array:
-        """The values given, with a guess for each of the others."""
+    def start_within(self, start: Start, seconds: float) -> Array | Progress:
+        """The values given, with a guess for each of the others. A later call takes the search further."""
         given = start_values(start, self.unknowns)
         if len(given) == len(self.unknowns):
             return np.array([given[j] for j in range(len(given))])
         if not given and self.guess is not None:
             return self.guess
-        with np.errstate(all="ignore"):
-            return self._known.get(start, lambda: _search(self.misfit, given)[0])
+        return made_in_slices(self._known, start, lambda: _search(self.misfit, given)[0], seconds, POSING)
+
+    def start_at(self, start: Start) -> Array:
+        found = self.start_within(start, math.inf)
+        assert not isinstance(found, Progress)
+        return found
 
     def with_minimum_from(self, start: Array, preferred: bool = False) -> "CurveFit":
         steps = min(1000, max(30, int(0.1 / self.cost)))

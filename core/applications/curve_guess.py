@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from core.base.arrays import Array
+from core.base.cancel import cancellation_point
 
 from .curve_misfit import Misfit
 
@@ -61,6 +62,7 @@ def _linear(misfit: Misfit, points: Array, free: list[int]) -> list[int]:
 
 def _completed(misfit: Misfit, points: Array, linear: list[int]) -> tuple[Array, Array]:
     """The points with their linear parameters at the best values, and f at each."""
+    cancellation_point()
     if linear:
         points[linear] = 0
         rest = np.nan_to_num(misfit.y - misfit.at(points), posinf=0, neginf=0)

@@ -11,7 +11,7 @@ from core.base.arrays import Array
 from core.base.cache import Cache
 from core.base.memory import Busy
 from core.base.params import Settings
-from core.base.work import Checkpoint, in_slices, wrapped
+from core.base.work import Checkpoint, Progress, in_slices, made_in_slices, wrapped
 from core.problems.objectives.base import Objective
 from core.scenarios.result import RunResult
 from core.solvers.methods.base import Shows
@@ -29,7 +29,7 @@ from .base import Application, Inputs, Problem
 from .bounds import THEOREMS
 from .central_path import PARAMS
 from .columns import left_out_notes
-from .curve import CurveFit
+from .curve import POSING, CurveFit
 from .programme import Programme
 from .scenario import OWN, AppScenario
 
@@ -67,15 +67,15 @@ _problems: Cache[tuple[Inputs, Problem]] = Cache(
 _results: Cache[tuple[Problem, RunResult]] = Cache(_weigh_run)
 
 
+def _built(app: Application, inputs: Inputs) -> tuple[Inputs, Problem]:
+    with np.errstate(all="ignore"):
+        problem = app.build(inputs)
+    return inputs, replace(problem, objective=replace(problem.objective, latex=app.latex))
+
+
 def build(app: Application, inputs: Inputs) -> Problem:
     """Raises InputError for data that cannot pose the problem."""
-
-    def make() -> tuple[Inputs, Problem]:
-        with np.errstate(all="ignore"):
-            problem = app.build(inputs)
-        return inputs, replace(problem, objective=replace(problem.objective, latex=app.latex))
-
-    return _problems.get((app.id, inputs), make)[1]
+    return _problems.get((app.id, inputs), partial(_built, app, inputs))[1]
 
 
 def _affordable(problem: Problem, run: RunSpec, stopping: Stopping, share: float) -> Stopping:
@@ -152,6 +152,18 @@ def _solve_runs(
 
 def solve_run(problem: Problem, x0: Array, spec: RunSpec, stopping: Stopping) -> RunResult:
     return _solve_runs(problem, x0, [(spec, stopping)], math.inf)[0]
+
+
+def posing(scenario: AppScenario, seconds: float) -> Progress | None:
+    """Takes the slow part of `posed` that much further, and raises as it does. None once that is done."""
+    app, inputs = scenario.app, scenario.inputs
+    built = made_in_slices(_problems, (app.id, inputs), partial(_built, app, inputs), seconds, POSING)
+    if isinstance(built, Progress):
+        return built
+    if isinstance(problem := built[1], CurveFit) and scenario.start is not None:
+        start = problem.start_within(scenario.start, seconds)
+        return start if isinstance(start, Progress) else None
+    return None
 
 
 def posed(scenario: AppScenario) -> tuple[Problem, Array]:

@@ -24,14 +24,15 @@ def some_rows(rows: int, most: int) -> NDArray[np.int64]:
 def in_pieces(function: Callable[[Array], Any], rows: int) -> Callable[[Array], Any]:
     """The same function, never holding more than a few rows × points numbers at once."""
 
+    def piece(p: Array) -> Any:
+        cancellation_point()
+        return function(p)
+
     def pieced(p: Array) -> Any:
         if p.ndim == 1:
-            return function(p)
-        cancellation_point()
+            return piece(p)
         size = max(1, 50_000 // rows)
-        return np.concatenate(
-            [function(p[:, i : i + size]) for i in range(0, p.shape[1] or 1, size)], axis=-1
-        )
+        return np.concatenate([piece(p[:, i : i + size]) for i in range(0, p.shape[1] or 1, size)], axis=-1)
 
     return pieced
 

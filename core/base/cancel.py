@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 GIVE_UP_AFTER = 3.0  # seconds of pause
 
-_check: ContextVar[Callable[[], None] | None] = ContextVar("check", default=None)
+_check: ContextVar[Callable[[], object] | None] = ContextVar("check", default=None)
 
 
 class Cancelled(BaseException):
@@ -20,8 +20,12 @@ def cancellation_point() -> None:
         check()
 
 
+def is_cancellable() -> bool:
+    return _check.get() is not None
+
+
 @contextmanager
-def cancellable(check: Callable[[], None]) -> Iterator[None]:
+def cancellable(check: Callable[[], object]) -> Iterator[None]:
     """Calls `check` at each cancellation point of the block. If it raises Cancelled, the block ends there."""
     token = _check.set(check)
     try:

@@ -1,7 +1,6 @@
 """Long work, done in slices and only while somebody asks for it.
 
-A page asks for a slice, draws what there is, and is asked again by the browser. When nobody asks, the work
-stands still, so there is nothing to cancel: it waits in the cache until its memory is needed.
+A page asks for a slice, draws what there is, and is asked again by the browser.
 """
 
 import math
@@ -12,10 +11,11 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
+from . import jobs
 from .cache import Cache
-from .cancel import Cancelled
+from .cancel import Cancelled, cancellable, cancellation_point, is_cancellable
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -24,11 +24,12 @@ T = TypeVar("T")
 Checkpoint = Callable[[Callable[[], T]], float | None]
 Work = Callable[[Checkpoint[T] | None], T]
 
-WATCHED_FOR = 3.0  # seconds after a request, during which its job is not dropped to make room
 TURN_WAIT = 0.7  # seconds; an answer with nothing new would only take time from the work
 QUICK_SECONDS = 0.015
+LONGEST_SLICE = 0.3  # seconds; a longer one is cut, so that its caller can be cancelled in between
+FIRST_SLICE = 0.3  # seconds, for work with no result so far; if that is enough, no progress need be shown
 THREAD_BYTES = 250_000
-MOST_PAUSED = 32  # jobs that nobody is watching, since each may hold several threads
+WORKING_BYTES = 20_000_000  # of work that has only its progress to show
 LONG_RESULT_BYTES = 200_000  # a result this large took long to make
 
 
@@ -40,64 +41,21 @@ class Progress:
     fraction: float | None = None
 
 
+def cancelling(_so_far: object) -> None:
+    """The checkpoint of work that is done in one go."""
+    cancellation_point()
+
+
 def wrapped(checkpoint: Checkpoint[T] | None, wrap: Callable[[S], T]) -> Checkpoint[S] | None:
     """The checkpoint for an inner piece of work, whose result `wrap` turns into the whole one."""
     return checkpoint and (lambda so_far: checkpoint(lambda: wrap(so_far())))
 
 
-class Job(Protocol):
-    @property
-    def done(self) -> bool: ...
-
-    @property
-    def bytes(self) -> float: ...
-
-    def advance(self, seconds: float) -> None: ...
-
-
-J = TypeVar("J", bound=Job)
-_jobs: Cache[Any] = Cache(lambda job: job.bytes)
-_last_asked: dict[Hashable, float] = {}  # of unfinished jobs, the oldest first
-_asking = threading.Lock()
-
-
-def _note_request(key: Hashable, done: bool) -> None:
-    with _asking:
-        _last_asked.pop(key, None)
-        if not done:
-            _last_asked[key] = time.monotonic()
-        for old, asked in list(_last_asked.items())[:-MOST_PAUSED]:
-            if asked < time.monotonic() - WATCHED_FOR:
-                _jobs.discard(old)
-                del _last_asked[old]
-
-
-def resume(key: Hashable, start: Callable[[], J], seconds: float, keep: bool = False) -> J:
-    """Takes the job a slice further. Viewers with one key share it, and `keep` keeps it once it is done.
-
-    Raises Busy, and drops the job, if memory cannot hold it beside the others that are being watched.
-    """
-    # A drag leaves a trail of jobs that are asked for only once.
-    watched = _jobs.peek(key) is not None
-    job: J = _jobs.get(key, start)
-    try:
-        job.advance(seconds)
-    except BaseException:
-        _jobs.discard(key)
-        raise
-    _note_request(key, job.done)
-    if job.done and not keep:
-        _jobs.discard(key)
-    else:
-        _jobs.put(key, job, 0.0 if job.done else WATCHED_FOR if watched else 1e-3)
-    return job
-
-
 class Timer:
-    """On a task's thread it counts processor time, so that pauses and other viewers cost it nothing."""
+    """In work that may pause it counts processor time, so that pauses and other viewers cost it nothing."""
 
     def __init__(self, seconds: float, clock: Callable[[], float] | None = None) -> None:
-        own = isinstance(threading.current_thread(), _Task)
+        own = is_cancellable() or isinstance(threading.current_thread(), _Task)
         self._clock = clock or (time.thread_time if own else time.perf_counter)
         self._end, self.not_before = self._clock() + seconds, time.perf_counter() + seconds
 
@@ -170,6 +128,10 @@ class _Task(threading.Thread, Generic[T]):
         return self._timer.not_before
 
 
+def _size(cache: Cache[T], value: T) -> float:
+    return WORKING_BYTES if isinstance(value, Progress) else cache.size_of(value)
+
+
 # Python runs one thread at a time. If every long job took its share, a quick answer would wait for them all.
 _long_work = threading.Lock()
 
@@ -191,14 +153,14 @@ class _Tasks(Generic[T]):
 
     @property
     def bytes(self) -> float:
-        return THREAD_BYTES * len(self._tasks) + sum(map(self._cache.size_of, self.values.copy().values()))
+        sizes = (_size(self._cache, value) for value in self.values.copy().values())
+        return THREAD_BYTES * len(self._tasks) + sum(sizes)
 
     def advance(self, seconds: float) -> None:
         with self._lock:
             if not self._begun:  # by processor time, so that quick work is whole however busy the server is
-                self._work(seconds, wall=False)
                 self._begun = True
-                return
+                return self._work(seconds, wall=False)
         if seconds and _long_work.acquire(timeout=max(seconds, TURN_WAIT)):
             try:
                 with self._lock:
@@ -207,6 +169,12 @@ class _Tasks(Generic[T]):
                 _long_work.release()
 
     def _work(self, seconds: float, wall: bool) -> None:
+        self._share_out(min(seconds, LONGEST_SLICE), wall)
+        while self._tasks and (seconds := seconds - LONGEST_SLICE) > 0:
+            cancellation_point()
+            self._share_out(min(seconds, LONGEST_SLICE), wall)
+
+    def _share_out(self, seconds: float, wall: bool) -> None:
         end = time.perf_counter() + seconds
         while waiting := list(self._tasks.items()):
             for place, (key, task) in enumerate(waiting):
@@ -249,9 +217,9 @@ def in_slices(
     Work that is `usually_quick` is tried there first, since a thread costs as much as a short run.
     """
     if seconds == math.inf:
-        return [cache.get(key, partial(work, None)) for key, work in works]
+        return [cache.get(key, partial(work, cancelling)) for key, work in works]
     keys = tuple(key for key, _ in works)
-    if usually_quick and _jobs.peek((cache, keys)) is None:
+    if usually_quick and not jobs.is_under_way((cache, keys)):
         began = time.thread_time()
         for key, work in works:
             if cache.peek(key) is None:
@@ -262,9 +230,29 @@ def in_slices(
         seconds = max(seconds - (time.thread_time() - began), 0.0)
     found = [value for key in keys if (value := cache.peek(key)) is not None]
     if len(found) < len(works):
-        job = resume((cache, keys), lambda: _Tasks(cache, dict(works), in_order), seconds)
+        job = jobs.resume((cache, keys), lambda: _Tasks(cache, dict(works), in_order), seconds)
         found = [job.values[key] for key in keys]
     for key, value in zip(keys, found, strict=True):
-        if cache.size_of(value) > LONG_RESULT_BYTES:  # it is asked for again while its proofs are made
-            cache.peek(key, WATCHED_FOR)
+        if _size(cache, value) > LONG_RESULT_BYTES:  # it is asked for again while its proofs are made
+            cache.peek(key, jobs.WATCHED_FOR)
     return found
+
+
+def made_in_slices(
+    cache: Cache[Any], key: Hashable, make: Callable[[], T], seconds: float, progress: Progress
+) -> T | Progress:
+    """For work with no result so far, which pauses at its cancellation points."""
+    if seconds == math.inf:
+        return cache.get(key, make)
+    if (value := cache.peek(key)) is not None:
+        return value
+
+    def work(checkpoint: Checkpoint[Any] | None) -> T:
+        assert checkpoint
+        with cancellable(partial(checkpoint, lambda: progress)):
+            return make()
+        raise Cancelled
+
+    if seconds and not jobs.is_under_way((cache, key)):
+        seconds = max(seconds, FIRST_SLICE)
+    return jobs.resume((cache, key), lambda: _Tasks(cache, {key: work}, False), seconds).values[key]

@@ -11,7 +11,7 @@ from itertools import accumulate, chain
 from typing import Any, Protocol, runtime_checkable
 
 from core.base.cancel import Cancelled, cancellable
-from core.base.work import resume
+from core.base.jobs import resume
 
 from .pool import POOL, Batch
 from .record import Record

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.base.cancel import cancellation_point
 from core.base.errors import InputError
 from core.base.text import count
 from core.problems.feasible import FEASIBLE_SETS
@@ -126,5 +125,5 @@ def run_of(scenario: Scenario, shared: bool = True) -> Run:
     within = scenario.within if run.method.constrained else None
     objective = scenario.problem(run) if shared else _own_problem(scenario.objective, within)
     stopping = replace(scenario.stopping, seconds=math.inf)
-    trace = run_method(objective, scenario.start, run, stopping, lambda _: cancellation_point())
+    trace = run_method(objective, scenario.start, run, stopping)
     return Run(objective, run, scenario.stopping, trace)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from core.base.arrays import Array
+from core.base.cancel import cancellation_point
 from core.base.errors import InputError
 from core.base.text import short
 
@@ -79,6 +80,7 @@ def _table(given: object, name: str, variable: str) -> sparse.csr_array | Array:
 def read_matrix(given: object) -> sparse.csr_array:
     """From a file's bytes, text, an array or a SciPy sparse matrix. Equal matrices are stored alike."""
     table = _table(given, "The matrix", "A")
+    cancellation_point()
     if table.ndim != 2 or not all(table.shape):
         raise InputError("The matrix must have rows and columns, and at least one of each.")
     rows, columns = table.shape

@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from core.base.errors import InputError
+from core.base.jobs import resume
 from core.base.memory import Busy
-from core.base.work import resume
 
 from .courses import find_lesson
 from .hand_in import PartMark, Pasted, Work, mark_part

@@ -4,13 +4,12 @@ import math
 import random
 import threading
 import time
-from collections.abc import Iterator
 from itertools import product
 
 from core.base.errors import InputError
+from core.base.jobs import resume
 from core.base.memory import Busy
 from core.base.params import Settings
-from core.base.work import resume
 
 from .goals import is_met
 from .lesson import Goal, LessonSlider, Part
@@ -20,14 +19,14 @@ MOST_TRIES = 1000
 MOST_SECONDS = 15.0  # of processor time
 
 
-def _positions(sliders: list[LessonSlider]) -> Iterator[tuple[float, ...]]:
+def _positions(sliders: list[LessonSlider]) -> list[tuple[float, ...]]:
     """In a fixed random order, so that the first few already cover the ranges."""
     chance = random.Random(0)
     if math.prod(len(slider.stops) for slider in sliders) <= 20 * MOST_TRIES:
         every = list(product(*(slider.stops for slider in sliders)))
-        return iter(chance.sample(every, min(len(every), MOST_TRIES)))
+        return chance.sample(every, min(len(every), MOST_TRIES))
     drawn = (tuple(chance.choice(slider.stops) for slider in sliders) for _ in range(MOST_TRIES))
-    return iter(dict.fromkeys(drawn))
+    return list(dict.fromkeys(drawn))
 
 
 class GoalSearch:
@@ -38,7 +37,7 @@ class GoalSearch:
     def __init__(self, part: Part, goal: Goal, start: Settings) -> None:
         self._part, self._goal, self._start = part, goal, start
         self._sliders = [slider for slider in part.sliders if not goal.only or slider.name in goal.only]
-        self._waiting, self._lock, self._spent = _positions(self._sliders), threading.Lock(), 0.0
+        self._order, self._lock, self._spent = _positions(self._sliders), threading.Lock(), 0.0
         self.positions = math.prod(len(slider.stops) for slider in self._sliders)
         self.tried = 0
         self.met_at_start = is_met(goal, scene_of(part))
@@ -66,10 +65,10 @@ class GoalSearch:
             end = time.perf_counter() + seconds
             while not self.done and time.perf_counter() < end:
                 began = time.process_time()
-                if (position := next(self._waiting, None)) is not None:
-                    self._try(position)
+                self._try(self._order[self.tried])
                 self._spent += time.process_time() - began
-                self.done = position is None or self.found is not None or self._spent > MOST_SECONDS
+                exhausted = self.tried == len(self._order) or self._spent > MOST_SECONDS
+                self.done = exhausted or self.found is not None
 
 
 def search_goal(part: Part, goal: Goal, values: Settings, seconds: float = math.inf) -> GoalSearch:

@@ -37,12 +37,12 @@ def descend(
     driver = Driver(
         run.method.iterates(solver, run.settings), termination_check, stopping.iters, stopping.seconds
     )
-    if checkpoint:
+    pause = checkpoint or work.cancelling
 
-        def so_far() -> Trace:
-            return termination_check.trace(TerminationReason(Status.UNFINISHED))
+    def so_far() -> Trace:
+        return termination_check.trace(TerminationReason(Status.UNFINISHED))
 
-        oracle.pause = lambda: checkpoint(so_far) if driver.steps >= 0 else None
+    oracle.pause = lambda: pause(so_far) if driver.steps >= 0 else None
     try:
         return termination_check.trace(driver.finish())
     finally:

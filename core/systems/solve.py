@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,9 +74,7 @@ def _spectrum_bytes(spectrum: Spectrum) -> int:
     return 20_000 + 24 * n + (8 * n * n if spectrum.source == Source.COMPUTED else 0)
 
 
-def _prepared_bytes(prepared: _Prepared | Progress) -> int:
-    if isinstance(prepared, Progress):
-        return 20_000_000
+def _prepared_bytes(prepared: _Prepared) -> int:
     return _spectrum_bytes(prepared.spectrum) + (0 if prepared.solution is None else prepared.solution.nbytes)
 
 
@@ -92,7 +90,7 @@ def _run_bytes(solved: Solved) -> int:
 
 
 _spectra: Cache[Spectrum] = Cache(_spectrum_bytes)
-_prepared: Cache[_Prepared | Progress] = Cache(_prepared_bytes)
+_prepared: Cache[Any] = Cache(_prepared_bytes)
 _runs: Cache[Solved] = Cache(_run_bytes)
 
 

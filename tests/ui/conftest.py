@@ -31,6 +31,7 @@ def whole_runs(monkeypatch):
     """However slow the machine, one answer holds whole runs, unless a test shortens the slice."""
     monkeypatch.setattr("ui.widgets.screen.SLICE", 60)
     monkeypatch.setattr("ui.widgets.screen.DRAG_SLICE", 60)
+    monkeypatch.setattr("core.base.work.FIRST_SLICE", 60)
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ import numpy as np
 from core.applications.columns import numeric_names
 from core.applications.curve import CURVE, model_of
 from core.applications.curve_model import GUESS, VERSION_1, start_values, write_start
-from core.applications.result import posed
+from core.applications.result import AppResult, posed
 from core.applications.runs import AppRunSpec
 from core.applications.scenario import AppScenario, read_scenario
 from core.base.errors import InputError
@@ -19,7 +19,7 @@ from ui.widgets.controls import Select, TextBox
 from ui.widgets.screen import Edit
 
 
-def curve_blocks(scenario: AppScenario) -> list[Block]:
+def curve_blocks(scenario: AppScenario, result: AppResult | None) -> list[Block]:
     inputs = scenario.inputs
     blocks: list[Block] = [TextBox("model", "model", inputs.model, "such as a*exp(b*x)", grows=True)]
     start = write_start(scenario.start or ())
@@ -28,8 +28,9 @@ def curve_blocks(scenario: AppScenario) -> list[Block]:
         for place, (name, column) in enumerate(zip(model.inputs, model.columns, strict=True)):
             if name != column or model.inputs == ("x",):
                 blocks.append(Select(f"input.{place}" if place else "x", f"{name} is", column, columns))
-        values = (float(f"{value:.12g}") for value in posed(scenario)[1])
-        start = write_start(tuple(zip(model.parameters, values, strict=True)))
+    if result:
+        values = (float(f"{value:.12g}") for value in result.start)
+        start = write_start(tuple(zip(result.problem.unknowns, values, strict=True)))
     return [*blocks, TextBox("start", "start", start.replace(",", ", "), "empty for a guess", grows=True)]
 
 

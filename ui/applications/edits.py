@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.applications.base import Problem
-from core.applications.result import build, posed
+from core.applications.result import build, posed, posing
 from core.applications.scenario import COLUMN_KEYS, OWN, AppScenario, read_scenario, write_scenario
 from core.base.errors import InputError
 from core.base.params import refuse
@@ -134,5 +134,5 @@ def edited(scenario: AppScenario, edit: Edit, request: Request) -> AppScenario:
     changed = _reread(query, _edited_query(scenario, query, edit, request), request)
     # A table may pass through states that pose no problem while it is being put right. A setting may not.
     if edit.name in ("model", "start") or edit.name in scenario.inputs.settings:
-        posed(changed)
+        posing(changed, request.seconds)
     return changed

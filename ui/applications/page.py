@@ -5,7 +5,7 @@ from hashlib import sha256
 
 from core.applications.curve import CurveFit
 from core.applications.design import LinearFit
-from core.applications.result import MAX_STEPS, AppResult, solve
+from core.applications.result import MAX_STEPS, AppResult, posing, solve
 from core.applications.scenario import AppScenario, read_scenario, write_scenario
 from core.base.errors import InputError
 from core.base.memory import Busy
@@ -29,6 +29,7 @@ from .summary import best_fit_blocks, both_ways, reading, solution_blocks, stand
 from .symbols import IN_THE_FORMULA
 
 TOO_LARGE_TO_SHARE = "Your table is too large to travel in the link: send the file too, to be uploaded there."
+WAITING = "The charts appear when the search for the best fit has ended."
 
 
 def _heading(scenario: AppScenario, result: AppResult | None) -> list[Block]:
@@ -104,19 +105,22 @@ def page(request: Request) -> Screen:
     scenario = read_scenario(request.query, complain, own_table(request, request.query))
     if request.edit:
         scenario = edited(scenario, request.edit, request)
+    waiting = result = None
     try:
-        result = solve(scenario, request.seconds)
+        if not (waiting := posing(scenario, request.seconds)):
+            result = solve(scenario, request.seconds)
     except Busy:
         raise
     except InputError as error:  # the controls stay, so that the table can be put right
         request.complain(str(error))
-        result = None
     bare = Screen(
         write_scenario(scenario),
-        sidebar=sidebar(scenario, result.problem if result else None, request),
+        sidebar=sidebar(scenario, result, request),
         heading=_heading(scenario, result),
         body=reading_blocks(scenario),
         panels=[Panel("data", "Data", lambda: data_blocks(scenario))],
         share_note="" if scenario.travels else TOO_LARGE_TO_SHARE,
     )
+    if waiting:
+        return replace(bare, body=[Text(WAITING, "quiet"), *bare.body], progress=waiting, ahead=False)
     return _with_progress(_solved_screen(result, request, bare), result, request) if result else bare

@@ -10,6 +10,7 @@ from core.applications.columns import class_names
 from core.applications.datasets import DATASETS
 from core.applications.design import STANDARDISE, LinearFit
 from core.applications.portfolio import Portfolio
+from core.applications.result import AppResult
 from core.applications.scenario import OWN, AppScenario
 from core.base.errors import InputError
 from core.base.params import Number, Param
@@ -82,10 +83,10 @@ def _fitted_to_data(param: Param, problem: Problem | None) -> Param:
     return param
 
 
-def _setting_blocks(scenario: AppScenario, problem: Problem | None) -> list[Block]:
-    app, settings = scenario.app, scenario.inputs.settings
+def _setting_blocks(scenario: AppScenario, result: AppResult | None) -> list[Block]:
+    app, settings, problem = scenario.app, scenario.inputs.settings, result.problem if result else None
     if "model" in app.reads:
-        return curve_blocks(scenario)
+        return curve_blocks(scenario, result)
     blocks: list[Block] = []
     params = [p for p in app.params if p.name != STANDARDISE.name and p not in BARRIER_PARAMS]
     blocks += controls_for((_fitted_to_data(param, problem) for param in params), settings)
@@ -107,16 +108,16 @@ def _barrier_groups(scenario: AppScenario) -> list[Group]:
     return [Group("Barrier", [formula, *controls], run_colour(len(scenario.runs)))]
 
 
-def sidebar(scenario: AppScenario, problem: Problem | None, request: Request) -> list[Group]:
+def sidebar(scenario: AppScenario, result: AppResult | None, request: Request) -> list[Group]:
     titles = {name: app.title for name, app in APPLICATIONS.items()}
     chooser = Select("app", "Application", scenario.app.id, titles, bare=True)
-    choices = [*_column_blocks(scenario), *_setting_blocks(scenario, problem)]
+    choices = [*_column_blocks(scenario), *_setting_blocks(scenario, result)]
     return [
         Group("", [chooser, *_data_blocks(scenario, request)]),
         *([Group("", choices)] if choices else []),
         *_barrier_groups(scenario),
         *run_groups(
-            scenario.runs, scenario.app.methods, curvature_in(scenario) if problem else lambda _: None
+            scenario.runs, scenario.app.methods, curvature_in(scenario) if result else lambda _: None
         ),
         stopping_group(scenario.stopping),
         noise_group(scenario.runs),

@@ -10,6 +10,7 @@ from contourpy import contour_generator
 
 from core.base.arrays import Array, eigenvalue_range
 from core.base.cache import cached
+from core.base.cancel import cancellation_point
 from core.problems.objectives.base import Minimum, Objective, View
 from ui.widgets.blocks import Kept
 from ui.widgets.chart import DASHED, Field, PlotlyTrace, area, line, markers
@@ -118,6 +119,7 @@ def _traced(objective: Objective, view: View, excess: Array, heights: Array) -> 
 
 
 def _values(objective: Objective, points: Array) -> Array:
+    cancellation_point()
     return np.broadcast_to(objective.f(points), points.shape[1])
 
 

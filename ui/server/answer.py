@@ -9,6 +9,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
+from core.base.cancel import cancellation_point
 from core.base.errors import InputError
 from core.base.memory import STORE, Busy, hold
 from core.problems.objectives.base import View
@@ -95,9 +96,14 @@ def _stops(page: Page, request: Request, ahead: Message, packer: Packer) -> dict
 def _download(route: str, request: Request, index: int | None) -> dict[str, Any]:
     if index is None:
         return {"filename": f"descent-lab-{route}.json", "text": write_saved(route, request.query)}
-    screen = ROUTES[route].page(replace(request, round=1))  # with all that earlier rounds found
-    assert isinstance(screen, Screen)
-    return {"filename": screen.downloads[index].filename, "text": screen.downloads[index].build()}
+    while True:
+        screen = ROUTES[route].page(replace(request, round=1))  # with all that earlier rounds found
+        assert isinstance(screen, Screen)
+        if screen.downloads or not screen.progress:
+            return {"filename": screen.downloads[index].filename, "text": screen.downloads[index].build()}
+        # The results have left the cache, or another server made them.
+        cancellation_point()
+        request = replace(request, stopped=False)
 
 
 def _respond(route: str, message: Message, uploads: Uploads, packer: Packer) -> dict[str, Any]:

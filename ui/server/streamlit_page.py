@@ -1,6 +1,7 @@
 """The conversation through Streamlit's reruns, for hosts that run `app.py` and where our socket fails."""
 
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 
 import orjson
 import streamlit as st
@@ -29,16 +30,22 @@ def _tell_host(script_route: str, message: Message) -> None:
     st.query_params.from_dict(_parameters(message["address"]))
 
 
+@st.cache_resource(scope="session", on_release=Viewer.cancel_all, show_spinner=False)
+def _while_connected(_viewer: Viewer) -> Viewer:
+    """Streamlit releases it as soon as the socket closes, but keeps the session for a reconnection."""
+    return _viewer
+
+
 def _reply(message: Message) -> bytes:
     """A message that comes again finds the work that it began, so no finished answer is lost."""
-    viewer: Viewer = st.session_state.setdefault("viewer", Viewer())
+    viewer = _while_connected(st.session_state.setdefault("viewer", Viewer()))
     number, reply = st.session_state.get("latest", (None, None))
-    if number != message["id"]:
+    if number != message["id"] or reply.cancelled():
         reply = viewer.submit(message)
         st.session_state["latest"] = message["id"], reply
     try:
         return reply.result(POLL_SECONDS)
-    except TimeoutError:
+    except (TimeoutError, CancelledError):
         return orjson.dumps({"id": message["id"], "pending": True})
 
 

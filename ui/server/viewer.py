@@ -3,7 +3,7 @@
 import base64
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,7 +21,9 @@ from .uploads import LOST, Incoming
 
 MAX_QUEUED = 64
 SEND_SECONDS = 0.005
-MAX_THREADS = 3  # of one viewer: an abandoned answer runs to the end of its slice, and is not waited for
+MAX_THREADS = (
+    3  # of one viewer: an abandoned answer runs to its next cancellation point, and is not waited for
+)
 
 _workers = ThreadPoolExecutor(max_workers=64, thread_name_prefix="answer")
 
@@ -73,6 +75,11 @@ class Viewer:
                 _workers.submit(self._work, first)
         return job.reply
 
+    def cancel_all(self) -> None:
+        with self._lock:
+            for job in self._jobs:
+                job.reply.cancel()
+
     def _take_next(self) -> _Job | None:
         self._jobs = [job for job in self._jobs if not job.reply.done()]
         if not self._jobs or self._jobs[0].started or self._threads >= MAX_THREADS:
@@ -93,10 +100,9 @@ class Viewer:
         number, uploads = job.message["id"], dict(self._uploads)  # an abandoned edit leaves them as they were
         fields: dict[str, Any] = {}
         try:
-            # Other work is done in short slices, whose results a later message may well need.
-            with cancellable(job.check) if "uploaded" in job.message else nullcontext():
-                if not job.reply.cancelled():
-                    fields = self._respond(job.message, uploads)
+            with cancellable(job.check):
+                job.check()
+                fields = self._respond(job.message, uploads)
             reply = orjson.dumps({"id": number, **fields})
         except Exception as error:
             reply = orjson.dumps({"id": number, **refusal(error, job.message)})

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from core.base.arrays import EPSILON, Array, Mask, eigenvalue_range, lengths
+from core.base.cancel import cancellation_point
 from core.problems.formula.evaluation import PlaneFunction
 from core.problems.formula.reading import PLANE
 from core.problems.objectives.base import Objective
@@ -93,6 +94,7 @@ def slide_down(function: PlaneFunction, seeds: Array, rounds: int) -> Array:
     for _ in range(rounds):
         if not len(moving):
             break
+        cancellation_point()
         here = points[:, moving]
         steps = newton_steps(function, here)
         trials = here[:, None] + _STEPS[:, None] * steps[:, None]

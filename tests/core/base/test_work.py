@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from core.base.cache import Cache
+from core.base.cancel import Cancelled, cancellable, cancellation_point
 from core.base.memory import Busy, Store
-from core.base.work import Timer, in_slices
+from core.base.work import Progress, Timer, in_slices, made_in_slices
 from core.scenarios.link import from_link
 from core.scenarios.result import solve
 from core.solvers.termination import TerminationCheck
@@ -92,7 +93,7 @@ def test_a_pause_costs_a_task_none_of_its_seconds():
 
 def test_a_long_result_is_not_dropped_while_it_is_looked_at(monkeypatch):
     monkeypatch.setattr("core.base.cache.STORE", Store(3e6))
-    monkeypatch.setattr("core.base.work.WATCHED_FOR", 600)
+    monkeypatch.setattr("core.base.jobs.WATCHED_FOR", 600)
     cache, seen = Cache(2e6), []
     in_slices(cache, [("long", counting(3, seen))], 60)
     cache.put("other", "value")
@@ -100,8 +101,8 @@ def test_a_long_result_is_not_dropped_while_it_is_looked_at(monkeypatch):
 
 
 def test_a_drag_leaves_no_long_trail_of_paused_threads(monkeypatch):
-    monkeypatch.setattr("core.base.work.MOST_PAUSED", 2)
-    monkeypatch.setattr("core.base.work.WATCHED_FOR", 0)
+    monkeypatch.setattr("core.base.jobs.MOST_PAUSED", 2)
+    monkeypatch.setattr("core.base.jobs.WATCHED_FOR", 0)
     cache, threads = Cache(2000), []
 
     def endless(checkpoint):
@@ -153,3 +154,51 @@ def test_a_sliced_run_frees_its_records_without_the_garbage_collector(monkeypatc
         assert checks() <= before
     finally:
         gc.enable()
+
+
+def cancel():
+    raise Cancelled
+
+
+def test_a_long_slice_ends_when_its_caller_is_cancelled_and_the_work_is_kept(monkeypatch):
+    monkeypatch.setattr("core.base.work.LONGEST_SLICE", TINY)
+    cache, seen, answers = Cache(2000), [], []
+    works = [("a", counting(50, seen))]
+    with cancellable(cancel):
+        answers.append(in_slices(cache, works, 60))
+    assert not answers and seen == [0]
+    assert in_slices(cache, works, 60) == ["done"] and seen == list(range(50))
+
+
+def test_work_with_no_limit_ends_at_its_next_checkpoint_when_it_is_cancelled():
+    cache, seen = Cache(2000), []
+    with cancellable(cancel):
+        in_slices(cache, [("a", counting(50, seen))], math.inf)
+    assert seen == [0] and cache.peek("a") is None
+
+
+def test_work_with_nothing_to_show_pauses_at_its_cancellation_points(monkeypatch):
+    cache, seen, waiting = Cache(2000), [], Progress("Making")
+
+    def make():
+        for k in range(5):
+            seen.append(k)
+            cancellation_point()
+        return "made"
+
+    monkeypatch.setattr("core.base.work.FIRST_SLICE", 60)
+    assert made_in_slices(cache, "soon", make, TINY, waiting) == "made"
+    seen.clear()
+    monkeypatch.setattr("core.base.work.FIRST_SLICE", TINY)
+    for seconds in (TINY, 0):
+        assert made_in_slices(cache, "slow", make, seconds, waiting) is waiting and seen == [0]
+    assert made_in_slices(cache, "slow", make, 60, waiting) == "made" == cache.peek("slow")
+    assert seen == list(range(5))
+
+
+def test_what_was_made_in_slices_gives_way_to_newer_work(monkeypatch):
+    monkeypatch.setattr("core.base.cache.STORE", Store(3e6))
+    cache = Cache(2e6)
+    for name in ("first", "second"):
+        assert made_in_slices(cache, name, name.upper, 60, Progress("Making")) == name.upper()
+    assert [cache.peek("first"), cache.peek("second")] == [None, "SECOND"]

@@ -1,10 +1,12 @@
 """Goals, the facts that they test, and the search for a setting that meets one."""
 
 import math
+from contextlib import suppress
 
 import pytest
 from pytest import approx
 
+from core.base.cancel import Cancelled
 from core.base.errors import InputError
 from core.base.params import Settings
 from core.lessons import asked_scene, course, scene_of
@@ -106,3 +108,24 @@ def test_runs_of_a_system_keep_their_numbers_when_one_is_refused():
     when = [{"fact": "steps2", "is": "<=", "value": "n"}, {"fact": "converged1", "is": False}]
     part = part_with("matrix=convection-diffusion,side=3&run=cg&run=gmres", when, page="systems")
     assert search_goal(part, part.goals[0], part.defaults).met_at_start
+
+
+def test_a_cancelled_search_passes_over_no_position(monkeypatch):
+    when = [{"fact": "t", "is": "=", "value": 0.03}]
+    part = part_with(
+        "f=quadratic&run=gradient:constant,t={{t}}", when, sliders={"t": slider(0.01, 0.01, 0.05, 0.01)}
+    )
+    interrupted = set()
+
+    def scene_at_the_second_attempt(part, values=None):
+        if values and values not in interrupted:
+            interrupted.add(values)
+            raise Cancelled
+        return scene_of(part, values)
+
+    monkeypatch.setattr("core.lessons.search.scene_of", scene_at_the_second_attempt)
+    search = None
+    while search is None:
+        with suppress(Cancelled):
+            search = search_goal(part, part.goals[0], part.defaults)
+    assert search.found["t"] == 0.03 and search.tried == len(interrupted)

@@ -131,3 +131,39 @@ def test_a_lesson_keeps_its_sliders_while_it_runs_and_speaks_only_at_the_end(par
     assert lessons(Request(screen.query, stopped=True)).progress == screen.progress
     monkeypatch.setattr("ui.widgets.screen.SLICE", 60)
     assert "It took more than 302 steps" in str(lessons(Request(screen.query)).sidebar)
+
+
+@pytest.mark.parametrize("start", ["guess", "w=1.3"])
+def test_a_curve_keeps_its_controls_while_its_start_is_sought_and_the_fit_is_the_same(start, monkeypatch):
+    model = f"{'a' if start == 'guess' else 'h'}*sin(w*x+p)+c"  # a problem that no cache holds
+    before = applications(Request(Query.parse("app=curve&data=wave"))).query
+    monkeypatch.setattr("core.base.work.FIRST_SLICE", 1e-9)
+    monkeypatch.setattr("ui.widgets.screen.SLICE", 1e-9)
+    screen = applications(Request(before, Edit("model", model)))
+    for edit in (Edit("start", start), Edit("iters", "77")):
+        screen = applications(Request(screen.query, edit))
+        assert screen.progress.label == "Looking for the best fit" and not screen.verdicts
+    assert (screen.query.get("model"), screen.query.get("iters")) == (model, "77")
+    Packer().screen(screen, screen.query, live=False)
+    assert applications(Request(screen.query, stopped=True)).progress == screen.progress
+    monkeypatch.setattr("ui.widgets.screen.SLICE", 0.003)
+    while screen.progress:
+        screen = applications(Request(screen.query, round=1))
+    monkeypatch.setattr("core.base.cache.STORE", Store(1e8))
+    whole = core.application(f"?{screen.query}")["runs"]
+    assert [verdict.message for verdict in screen.verdicts] == [run["message"] for run in whole]
+    assert whole[0]["status"] == "converged"
+
+
+@pytest.mark.parametrize(
+    ("route", "link"),
+    [
+        ("applications", "app=curve&data=wave&model=q*cos(w*x-p)"),
+        ("systems", "matrix=poisson-1d,n=1234&iters=3"),
+    ],
+)
+def test_a_file_is_made_though_the_server_has_none_of_its_results(ask, monkeypatch, route, link):
+    monkeypatch.setattr("core.base.work.FIRST_SLICE", 1e-9)
+    monkeypatch.setattr("ui.widgets.screen.SLICE", 0.001)
+    reply = ask(route, link, download=0)
+    assert reply["filename"].endswith(".csv") and len(reply["text"].splitlines()) > 1

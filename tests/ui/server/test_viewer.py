@@ -2,11 +2,17 @@ import base64
 import json
 import queue
 import threading
+from itertools import count
 
+import numpy as np
 import pytest
 
 from core.base import memory
 from core.files import table_rows
+from core.problems.objectives.base import Objective
+from core.solvers.descent import descend
+from core.solvers.runspec import RunSpec
+from core.solvers.stopping import Stopping
 from ui.server import viewer as module
 from ui.server.uploads import LOST, MAX_UPLOAD_BYTES
 from ui.server.viewer import Viewer, read_message
@@ -108,6 +114,31 @@ def test_an_abandoned_upload_is_read_no_further(monkeypatch):
     slow.cancel()
     gate.set()
     assert reading.get(timeout=60) == "ended" and len(seen) <= 1000
+
+
+def test_an_abandoned_answer_ends_in_a_run_that_has_no_slices(monkeypatch):
+    events, gate = queue.Queue(), threading.Event()
+
+    def f(x):
+        if next(calls) == 10:
+            events.put("under way")
+            gate.wait(60)
+        return x @ x
+
+    def answer(*_):
+        try:
+            objective = Objective(f, lambda x: 2 * x, lambda _: 2 * np.eye(2))
+            descend(objective, np.ones(2), RunSpec.parse("gradient:constant,t=1e-3"), Stopping(iters=1000))
+        finally:
+            events.put("ended")
+
+    monkeypatch.setattr(module, "answer", answer)
+    viewer, calls = Viewer(), count(1)
+    send(viewer, 1)
+    assert events.get(timeout=60) == "under way"
+    viewer.cancel_all()
+    gate.set()
+    assert events.get(timeout=60) == "ended" and next(calls) == 11
 
 
 def test_a_file_arrives_in_chunks_though_one_is_sent_twice():
