@@ -1,6 +1,6 @@
 """Exact derivatives of a graph."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 from .graph import (
@@ -80,8 +80,9 @@ def _rest_of_norm(node: Node) -> Node | None:
 class Derivatives:
     """The partial derivatives of one root. They share their work, and their nodes."""
 
-    def __init__(self, root: Node) -> None:
-        self._root = root
+    def __init__(self, root: Node, following: Mapping[str, Node] | None = None) -> None:
+        """`following` holds the rates of variables that are functions of the one differentiated in."""
+        self._root, self._following = root, following or {}
         self._known: dict[str, dict[Node, Node]] = {}
 
     def __call__(self, *names: str) -> Node:
@@ -95,10 +96,10 @@ class Derivatives:
         for node in [] if root in known else in_order([root]):
             if node in known:
                 continue
-            if name not in node.variables:
+            if name not in node.variables and node.variables.isdisjoint(self._following):
                 known[node] = ZERO
             elif node.op == "variable":
-                known[node] = ONE
+                known[node] = self._following.get(node.value, ONE)
             elif rest := _rest_of_norm(node):
                 # By the quotient rule, two large terms would cancel to this one far out.
                 (u, root_of_sum), slope = node.args, self._partial(rest, name)

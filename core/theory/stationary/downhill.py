@@ -1,7 +1,7 @@
 """Goes on downhill from a point, never over a rise, to see where it leads."""
 
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from core.problems.objectives.base import Minimum, Objective
 from core.theory.certify.domain import settled_expression
 
 from .heights import heights, may_be_undefined, underflows
+from .kinks import along_kinks
 from .newton_test import axes_along, principal_axes, regular_point
 from .paths import extent, firm_axes, first_dips, on_valley_floor, projected, surroundings
 
@@ -70,8 +71,10 @@ def _fades_out(objective: Objective, x: Array) -> bool:
         return False
     axes = np.eye(len(x))[:, slice(None) if objective.only_variable is None else [objective.only_variable]]
     axes = np.hstack([axes, -axes])
-    slopes = (objective.grad(x[:, None] + 1e-6 * (1 + norm(x)) * axes) * axes).sum(axis=0)
-    return bool((abs(slopes) < 1e-290).any())
+    reach = 1e-6 * (1 + norm(x))
+    slopes = [*(objective.grad(x[:, None] + reach * axes) * axes).sum(axis=0)]
+    slopes += [f.grad(x + side)[free] for f, free in along_kinks(objective, x) for side in (reach, -reach)]
+    return bool((np.abs(slopes) < 1e-290).any())
 
 
 def _has_kinks_or_edges(objective: Objective) -> bool:
@@ -87,7 +90,7 @@ def _newton_keeps_its_stride(objective: Objective, x: Array, only: int | None) -
             break
         steps.append(-axes.dot(objective.grad(x).dot(axes) / curvatures))
         x = x + steps[-1]
-    if len(steps) < 4 or not norm(steps[1]) > 1e-9 * (1 + norm(x)) or not np.isfinite(objective.f(x)):
+    if len(steps) < 4 or not (abs(steps[1]) > 1e-9 * (1 + abs(x))).any() or not np.isfinite(objective.f(x)):
         return False
     return all(later.dot(step) > 0.96 * step.dot(step) for step, later in pairwise(steps[1:]))
 
@@ -96,12 +99,13 @@ def on_a_tail(objective: Objective, x: Array) -> bool:
     """Whether the gradient shows a slope that the values of f are too coarse for.
 
     Toward a minimum as flat as x²⁰, Newton's steps still shrink by a share each. Down a tail they do not.
-    Beside a kink or an edge, the variables are tried one at a time.
+    Beside a kink or an edge, the variables are tried one at a time, and so is the way along the kink.
     """
     if objective.feasible:
         return False
     variables = range(len(x)) if _has_kinks_or_edges(objective) else [objective.only_variable]
-    return any(_newton_keeps_its_stride(objective, x, only) for only in variables)
+    ways = chain(((objective, only) for only in variables), along_kinks(objective, x))
+    return any(_newton_keeps_its_stride(function, x, only) for function, only in ways)
 
 
 def _valley_slopes_on(objective: Objective, x: Array) -> bool:

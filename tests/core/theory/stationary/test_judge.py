@@ -87,6 +87,42 @@ def test_a_passed_test_away_from_a_minimum(formula, rest, words):
     assert found["status"] == "not-a-minimum" and words in found["message"]
 
 
+@pytest.mark.parametrize(
+    ("formula", "x0"),
+    [
+        ("tanh(x)+|x+y|", "-25,25"),
+        ("exp(x)+|x+y|+1", "-50,50"),
+        ("exp(x)+|x+y|+1", "-3000,3000"),
+        ("exp(-y)+|x-3y|+1", "150,50"),
+        ("exp(x)+|y-x^2|+1", "-50,2500"),
+        ("exp(-x)+|x y-1|", "64,0.015625"),
+        ("tanh(x)+|(x+y)^2-1|", "-25,26"),
+        ("tanh(y)+max(x+y,-2x-2y)", "25,-25"),
+    ],
+)
+def test_a_tail_along_a_kink_is_no_minimum(formula, x0):
+    found = report(formula, f"x0={x0}&run=bfgs&run=ellipsoid&run=nelder-mead&iters=200")
+    assert found["optimum"]["x"] is None
+    assert "converged" not in [each["status"] for each in found["runs"]]
+
+
+@pytest.mark.parametrize(
+    ("formula", "x0", "least"),
+    [
+        ("exp(x)-x+|x+y|", "0,0", 1),
+        ("exp(x)+2|x|+|x+y|", "0,0", 1),
+        ("max(x,0)^2+|x+y|", "-5,5", 0),
+        ("|y-x^2|", "3,9", 0),
+        ("|x y-1|+(y-1/x)^2", "4,0.25", 0),
+        ("exp(x)+10|x^2+y^2-1|", "-1,0", math.exp(-1)),
+    ],
+)
+def test_a_minimum_on_a_slanting_kink_is_one(formula, x0, least):
+    found = report(formula, f"x0={x0}&run=nelder-mead&iters=1000")
+    assert found["optimum"]["f"] == pytest.approx(least, abs=1e-12)
+    assert found["runs"][0]["status"] == "converged"
+
+
 def test_no_run_converges_where_no_minimiser_exists():
     link = "f=no-minimiser&within=half-plane,a1=0,a2=1,b=-1&x0=0,-2&run=ellipsoid"
     assert core.run(link)["runs"][0]["status"] == "not-a-minimum"

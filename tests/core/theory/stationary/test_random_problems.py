@@ -16,6 +16,8 @@ def test_nothing_false_is_said():
 
 
 HARD_SEEDS = {
+    "a tail along a slanting kink, level to rounding": 10958,
+    "a short tail, whose other variable is large": 12924,
     "a saddle between two kinks, on which Newton's step lands from afar": 9184,
     "an inflection on the way to a listed minimum close by": 1799,
     "an inflection within one stride of Newton's path": 8308,
