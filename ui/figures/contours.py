@@ -201,13 +201,13 @@ class Contours:
         """Traces the contours again on a finer grid where a valley is too narrow for the first. Done once."""
         if self._exact or self._objective.formula is None:  # f over a table of data is too costly
             return
-        self._exact = True
         with np.errstate(all="ignore"):
             if ragged := [level for level in range(len(self._heights)) if self._is_ragged(level)]:
                 z = _values(self._objective, self._view.grid(FINE_GRID)[2]).reshape(FINE_GRID, FINE_GRID)
                 finer = _traced(self._objective, self._view, z - self._base, self._heights[ragged[0] :])
                 self._bands = self._bands[: ragged[0]] + finer
                 self.traces = self._traces()
+        self._exact = True  # only now, since the work may be cancelled
 
 
 @cached(500_000)
