@@ -135,7 +135,7 @@ def _run(
     x0: Array,
     spec: RunSpec,
     stopping: Stopping,
-    checkpoint: Checkpoint[tuple[Problem, RunResult]] | None,
+    checkpoint: Checkpoint[tuple[Problem, RunResult]],
 ) -> tuple[Problem, RunResult]:
     def entry(trace: Trace) -> tuple[Problem, RunResult]:
         return problem, assessed(problem, spec, stopping, trace)

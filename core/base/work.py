@@ -22,7 +22,7 @@ T = TypeVar("T")
 # Long work calls this often, with a function that gives its result so far. The call may pause or raise.
 # It may return a time, by `time.perf_counter`, before which another call would do nothing.
 Checkpoint = Callable[[Callable[[], T]], float | None]
-Work = Callable[[Checkpoint[T] | None], T]
+Work = Callable[[Checkpoint[T]], T]
 
 TURN_WAIT = 0.7  # seconds; an answer with nothing new would only take time from the work
 QUICK_SECONDS = 0.015
@@ -46,9 +46,9 @@ def cancelling(_so_far: object) -> None:
     cancellation_point()
 
 
-def wrapped(checkpoint: Checkpoint[T] | None, wrap: Callable[[S], T]) -> Checkpoint[S] | None:
+def wrapped(checkpoint: Checkpoint[T], wrap: Callable[[S], T]) -> Checkpoint[S]:
     """The checkpoint for an inner piece of work, whose result `wrap` turns into the whole one."""
-    return checkpoint and (lambda so_far: checkpoint(lambda: wrap(so_far())))
+    return lambda so_far: checkpoint(lambda: wrap(so_far()))
 
 
 class Timer:
@@ -247,8 +247,7 @@ def made_in_slices(
     if (value := cache.peek(key)) is not None:
         return value
 
-    def work(checkpoint: Checkpoint[Any] | None) -> T:
-        assert checkpoint
+    def work(checkpoint: Checkpoint[Any]) -> T:
         with cancellable(partial(checkpoint, lambda: progress)):
             return make()
         raise Cancelled

@@ -43,7 +43,7 @@ _results: Cache[RunResult] = Cache(
 
 
 def _run(
-    objective: Objective, x0: Array, spec: RunSpec, stopping: Stopping, checkpoint: Checkpoint[Run] | None
+    objective: Objective, x0: Array, spec: RunSpec, stopping: Stopping, checkpoint: Checkpoint[Run]
 ) -> Run:
     run = partial(Run, objective, spec, stopping)
     return run(run_method(objective, x0, spec, stopping, wrapped(checkpoint, run)))

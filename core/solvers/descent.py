@@ -25,7 +25,7 @@ def descend(
     run: RunSpec,
     stopping: Stopping,
     curvature: Callable[[], Curvature | None] = lambda: None,
-    checkpoint: Checkpoint | None = None,
+    checkpoint: Checkpoint = work.cancelling,
     judge: Judge = no_judge,
     first_pole: PoleFinder | None = None,
 ) -> Trace:
@@ -37,12 +37,11 @@ def descend(
     driver = Driver(
         run.method.iterates(solver, run.settings), termination_check, stopping.iters, stopping.seconds
     )
-    pause = checkpoint or work.cancelling
 
     def so_far() -> Trace:
         return termination_check.trace(TerminationReason(Status.UNFINISHED))
 
-    oracle.pause = lambda: pause(so_far) if driver.steps >= 0 else None
+    oracle.pause = lambda: checkpoint(so_far) if driver.steps >= 0 else None
     try:
         return termination_check.trace(driver.finish())
     finally:

@@ -111,13 +111,12 @@ def _find_solution(system: System, report: Report) -> Array | None:
 
 
 def _prepare(
-    system: System, plain: _Prepared | None, checkpoint: Checkpoint[_Prepared | Progress] | None
+    system: System, plain: _Prepared | None, checkpoint: Checkpoint[_Prepared | Progress]
 ) -> _Prepared:
     """For A itself, or, given that, for Jacobi's D⁻¹A."""
 
     def report(label: str, share: float) -> None:
-        if checkpoint:
-            checkpoint(lambda: Progress(label, share))
+        checkpoint(lambda: Progress(label, share))
 
     matrix, key = system.matrix, (system.matrix.key, plain is None)
     if (spectrum := _spectra.peek(key)) is None:
@@ -136,7 +135,7 @@ def _run(
     stopping: SystemStopping,
     prepared: _Prepared,
     kappa: float,
-    checkpoint: Checkpoint[Solved] | None,
+    checkpoint: Checkpoint[Solved],
 ) -> Solved:
     matrix, (spectrum, solution) = system.matrix, prepared
     stationary = run.method.id == "richardson"
@@ -155,7 +154,7 @@ def _run(
             TerminationReason(Status.UNFINISHED), max(check.progress, driver.steps / stopping.iters)
         )
 
-    return solved(driver.finish(checkpoint and partial(checkpoint, so_far)), 1.0)
+    return solved(driver.finish(partial(checkpoint, so_far)), 1.0)
 
 
 def advance(scenario: SystemScenario, seconds: float) -> SystemResult | Progress:

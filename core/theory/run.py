@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from core.base.arrays import EPSILON, Array, norm
+from core.base.work import cancelling
 from core.problems.feasible import LEEWAY
 from core.problems.objectives.base import Minimum, Objective
 from core.problems.objectives.polish import polish
@@ -22,7 +23,7 @@ from .stationary.poles import first_pole
 
 
 def run_method(
-    objective: Objective, x0: Array, spec: RunSpec, stopping: Stopping, checkpoint: Checkpoint | None = None
+    objective: Objective, x0: Array, spec: RunSpec, stopping: Stopping, checkpoint: Checkpoint = cancelling
 ) -> Trace:
     judge = partial(judge_point, objective, exact_distance=stopping.stop == "distance")
     poles = partial(first_pole, objective) if objective.formula and objective.inside else None

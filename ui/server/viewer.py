@@ -21,9 +21,7 @@ from .uploads import LOST, Incoming
 
 MAX_QUEUED = 64
 SEND_SECONDS = 0.005
-MAX_THREADS = (
-    3  # of one viewer: an abandoned answer runs to its next cancellation point, and is not waited for
-)
+MAX_THREADS = 3  # of one viewer: an abandoned answer may take a moment to end, and is not waited for
 
 _workers = ThreadPoolExecutor(max_workers=64, thread_name_prefix="answer")
 

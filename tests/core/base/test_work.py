@@ -21,8 +21,7 @@ def counting(end, seen):
     def work(checkpoint):
         for k in range(end):
             seen.append(k)
-            if checkpoint:
-                checkpoint(lambda: len(seen))
+            checkpoint(lambda: len(seen))
         return "done"
 
     return work
