@@ -5,7 +5,7 @@ The domain is therefore kept apart, as the conditions of an `Expression`.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 from weakref import WeakValueDictionary
@@ -193,18 +193,6 @@ def in_order(roots: Iterable[Node]) -> list[Node]:
         else:
             done[pending.pop()] = None
     return list(done)
-
-
-_BINARY = {"add": add, "mul": mul, "div": div, "pow": power, "max": maximum, "logaddexp": log_add_exp}
-
-
-def substituted(root: Node, known: Mapping[Node, Node]) -> Node:
-    new = dict(known)
-    for node in in_order([root]):
-        if node not in new:
-            args = [new[arg] for arg in node.args]
-            new[node] = _BINARY[node.op](*args) if args[1:] else apply(node.op, *args) if args else node
-    return new[root]
 
 
 def terms(root: Node) -> dict[Node, Fraction]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from core.base.arrays import EPSILON, Array, norm
 from core.problems.formula.derivatives import Derivatives
-from core.problems.formula.graph import ZERO, Node, div, in_order, neg, sub, substituted
+from core.problems.formula.graph import Node, div, neg
 from core.problems.formula.reading import PLANE
+from core.problems.formula.substitution import substituted, values_on_kink
 from core.problems.formula.tape import ARRAYS, Tape
 from core.problems.objectives.base import Objective
 from core.theory.certify.domain import settled_expression
@@ -26,9 +27,8 @@ def _equation(kink: Node) -> Tape:
 def _derivatives(formula: str, kink: Node, free: int) -> Tape:
     """The first two of f in the free variable, while the other one follows the kink."""
     root, normal = settled_expression(formula).root, Derivatives(kink).of_order(1)
-    ties = {node: node.args[0] for node in in_order([root]) if node.op == "max" and sub(*node.args) is kink}
     following = {PLANE[1 - free]: neg(div(normal[free], normal[1 - free]))}
-    along = Derivatives(substituted(substituted(root, ties), {kink: ZERO}), following)
+    along = Derivatives(substituted(root, values_on_kink(root, kink)), following)
     return Tape([along(PLANE[free]), along(PLANE[free], PLANE[free])], PLANE, INTERVALS)
 
 
