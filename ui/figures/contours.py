@@ -10,7 +10,7 @@ from contourpy import contour_generator
 
 from core.base.arrays import Array, eigenvalue_range
 from core.base.cache import cached
-from core.base.cancel import cancellation_point
+from core.base.cancel import Cancelled, cancellation_point
 from core.problems.objectives.base import Minimum, Objective, View
 from ui.widgets.blocks import Kept
 from ui.widgets.chart import DASHED, Field, PlotlyTrace, area, line, markers
@@ -201,13 +201,20 @@ class Contours:
         """Traces the contours again on a finer grid where a valley is too narrow for the first. Done once."""
         if self._exact or self._objective.formula is None:  # f over a table of data is too costly
             return
+        self._exact = True  # at once, so that viewers who arrive together do not each do it
+        try:
+            self._trace_finely()
+        except Cancelled:
+            self._exact = False
+            raise
+
+    def _trace_finely(self) -> None:
         with np.errstate(all="ignore"):
             if ragged := [level for level in range(len(self._heights)) if self._is_ragged(level)]:
                 z = _values(self._objective, self._view.grid(FINE_GRID)[2]).reshape(FINE_GRID, FINE_GRID)
                 finer = _traced(self._objective, self._view, z - self._base, self._heights[ragged[0] :])
                 self._bands = self._bands[: ragged[0]] + finer
                 self.traces = self._traces()
-        self._exact = True  # only now, since the work may be cancelled
 
 
 @cached(500_000)
